@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m benchmarks [SUITE ...]` runs them; docs/performance.md has the current figures."""

@@ -1,0 +1,108 @@
+"""FunLog: a rule and strategy workbench. The names here are the public API; see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from funlog.api import ApplyRule, ApplyRuleList, DeclareFunction, DeclareRule, SetAlias, results, rule, strategy, term
+from funlog.combinators import (
+    NF,
+    NFQ,
+    All,
+    At,
+    BottomUp,
+    Choice,
+    Compose,
+    Exhaust,
+    Extended,
+    Fail,
+    Id,
+    IfThenElse,
+    Innermost,
+    Once,
+    One,
+    OrElse,
+    Outermost,
+    Rec,
+    Ref,
+    Repeat,
+    RWRule,
+    Some,
+    Test,
+    TopDown,
+    Try,
+    Until,
+)
+from funlog.engine.stats import Stats
+from funlog.engine.strategy import Strategy
+from funlog.errors import EvaluationError, FunLogError, LimitExceeded, ParseError, RuleError
+from funlog.formats import load
+from funlog.program import Program
+from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
+
+__version__ = "0.1.0"
+
+# Imported on first use, to keep start-up short: the module of each name.
+_LAZY: dict[str, str] = {}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'funlog' has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name]), name)
+
+
+__all__ = [
+    "NF",
+    "NFQ",
+    "All",
+    "ApplyRule",
+    "ApplyRuleList",
+    "At",
+    "Boolean",
+    "BottomUp",
+    "Choice",
+    "Compose",
+    "Compound",
+    "DeclareFunction",
+    "DeclareRule",
+    "EvaluationError",
+    "Exhaust",
+    "Extended",
+    "Fail",
+    "FunLogError",
+    "Id",
+    "IfThenElse",
+    "Innermost",
+    "LimitExceeded",
+    "Number",
+    "Once",
+    "One",
+    "OrElse",
+    "Outermost",
+    "ParseError",
+    "Program",
+    "RWRule",
+    "Rec",
+    "Ref",
+    "Repeat",
+    "RuleError",
+    "SetAlias",
+    "Some",
+    "Stats",
+    "Strategy",
+    "String",
+    "Symbol",
+    "Term",
+    "Test",
+    "TopDown",
+    "Try",
+    "Until",
+    "Variable",
+    "load",
+    "results",
+    "rule",
+    "strategy",
+    "term",
+    "to_python",
+]

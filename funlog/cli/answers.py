@@ -1,0 +1,51 @@
+"""Carries out a query and prints its answers."""
+
+from __future__ import annotations
+
+from contextlib import closing
+
+from funlog.cli.process import Status, report
+from funlog.cli.session import Session
+from funlog.errors import LimitExceeded
+from funlog.formats.queries import Apply, Query
+from funlog.program import Program
+
+
+def answer(query: Query, program: Program, session: Session, limit: int | None = None) -> Status:
+    """`limit` bounds the number of results of a query for all of them."""
+    assert isinstance(query, Apply)
+    return _apply(query, program, session, limit if query.all_results else 1)
+
+
+def _apply(query: Apply, program: Program, session: Session, limit: int | None) -> Status:
+    arguments, notation = session.arguments, program.notation
+    found = session.results(query.subject, query.strategy, program, search=arguments.search, only_first=limit == 1)
+    texts: list[str] = []
+    count, complete = 0, False
+    try:
+        with closing(found):
+            for count, result in enumerate(found, 1):
+                if arguments.json:
+                    texts.append(notation.show(result))
+                else:
+                    session.print_term(result, notation)
+                if count == limit:
+                    break
+            else:
+                complete = True
+    except (LimitExceeded, KeyboardInterrupt):
+        _print_json(session, texts, complete=False)
+        raise
+    _print_json(session, texts, complete=complete)
+    if not count:
+        session.progress.clear()
+        report(f"{query.at}: no result" if query.at.source.name else "no result")
+    return Status.RESULT if count else Status.NO_RESULT
+
+
+def _print_json(session: Session, texts: list[str], *, complete: bool) -> None:
+    if session.arguments.json:
+        import json
+
+        session.progress.clear()
+        print(json.dumps({"results": texts, "complete": complete}), flush=True)

@@ -1,0 +1,64 @@
+"""Flags that several commands have."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from funlog.formats import load
+from funlog.program import Program
+
+
+def count(text: str) -> int:
+    if not text.isdecimal() or len(text) > 100:
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def positive_count(text: str) -> int:
+    if count(text) == 0:
+        raise ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def seconds(text: str) -> float:
+    value = float(text)
+    if not value >= 0:
+        raise ArgumentTypeError(f"{text!r} is not a number of seconds")
+    return value
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def allow_leading_minus(parser: ArgumentParser) -> None:
+    """Lets a term such as `-x` or `-1/2` be an argument. argparse grants that only to plain negative numbers."""
+    parser._negative_number_matcher = re.compile(r"-[^-]")
+
+
+def add_run_options(parser: ArgumentParser) -> None:
+    """The flags that `Session` reads."""
+    parser.add_argument("--max-steps", type=count, metavar="N", help="stop after N rule applications")
+    parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="stop after this much time")
+    parser.add_argument("--no-memo", action="store_true", help="do not remember normal forms")
+    parser.add_argument("--stats", action="store_true", help="count attempts and reductions")
+
+
+def add_result_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--search", choices=["depth", "breadth"], default="depth", help="the order of the search")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def add_program_options(parser: ArgumentParser) -> None:
+    """The flags that `program_from` reads."""
+    parser.add_argument("-f", "--file", action="append", default=[], help="load the declarations of this file")
+    for flag in ("flat", "orderless"):
+        parser.add_argument(f"--{flag}", type=names, action="extend", default=[], metavar="f,g", help=f"{flag} symbols")
+
+
+def program_from(arguments: Namespace) -> Program:
+    program = Program(flat=arguments.flat, orderless=arguments.orderless)
+    for path in arguments.file:
+        load(path, program=program)
+    return program

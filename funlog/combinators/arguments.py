@@ -1,0 +1,143 @@
+"""Combinators that apply a strategy to the arguments of a term."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+from funlog.combinators.primitives import Unary
+from funlog.engine.run import Run
+from funlog.engine.scope import branch
+from funlog.engine.stack import Focus, Frame, Outcome, Stack
+from funlog.engine.strategy import Strategy, StrategyLike, as_strategy, combinator
+from funlog.errors import RuleError
+from funlog.syntax.notation import head_of
+from funlog.terms import Symbol, Term, compound, from_python, to_python
+
+# Finished arguments, last first. Linked, so that a wide term is not copied for each of them.
+_Done: TypeAlias = "tuple[Term, _Done] | None"
+
+
+class Argument(Focus):
+    """Puts a result back as argument `index` of `parent`."""
+
+    __slots__ = ("index", "parent")
+
+    def __init__(self, parent: Term, index: int) -> None:
+        self.parent = parent
+        self.index = index
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return run.theory.replace(self.parent, self.index, term), None, pending
+
+    def surround(self, term: Term) -> tuple[Term, int]:
+        args, index = self.parent.args, self.index
+        return compound(head_of(self.parent), (*args[:index], term, *args[index + 1 :])), index
+
+
+@combinator
+class One(Unary):
+    """`step` on any one argument, from the left. Fails on an atom. Law: `One(a | b)` has the results of both."""
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return ((item, self.step, Stack(Argument(term, i), pending)) for i, item in enumerate(term.args))
+
+
+@combinator
+class At(Strategy):
+    """`step` at a position: a list of argument indices from 0, or one index. Fails if the term has no such place."""
+
+    path: tuple[int, ...]
+    step: Strategy
+
+    def __init__(self, path: int | Iterable[int], step: StrategyLike) -> None:
+        indices = tuple(path) if isinstance(path, Iterable) else (path,)
+        if not all(type(index) is int and index >= 0 for index in indices):
+            raise RuleError(f"{path} is not a position", mend="give argument indices from 0, such as [0, 2]")
+        self._set(path=indices, step=as_strategy(step))
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        for index in self.path:
+            if index >= len(term.args):
+                return None
+            term, pending = term.args[index], Stack(Argument(term, index), pending)
+        return term, self.step, pending
+
+    def as_term(self) -> Term:
+        return Symbol("At")(from_python(self.path), self.step.as_term())
+
+    @classmethod
+    def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:
+        if len(arguments) != 2 or options:
+            raise TypeError
+        return cls(to_python(arguments[0]), read(arguments[1]))
+
+
+class _Sweep(Focus):
+    """Waits for the result on one argument, and goes on to the next. `owing`: `Some` has not yet succeeded."""
+
+    __slots__ = ("combinator", "done", "index", "owing", "parent")
+
+    def __init__(self, combinator: All | Some, parent: Term, index: int, done: _Done, owing: bool) -> None:
+        self.combinator = combinator
+        self.parent = parent
+        self.index = index
+        self.done = done
+        self.owing = owing
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return self.advance(term, False, pending, run)
+
+    def advance(self, term: Term, owing: bool, pending: Stack, run: Run) -> Outcome:
+        parent, index = self.parent, self.index + 1
+        if index < len(parent.args):
+            return self.combinator.visit(_Sweep(self.combinator, parent, index, (term, self.done), owing), pending, run)
+        if owing:
+            return None
+        args = self._so_far(term)
+        return parent if args == parent.args else run.theory.build(head_of(parent), args), None, pending
+
+    def _so_far(self, term: Term) -> tuple[Term, ...]:
+        items, done = [term], self.done
+        while done is not None:
+            item, done = done
+            items.append(item)
+        return tuple(reversed(items))
+
+    def surround(self, term: Term) -> tuple[Term, int]:
+        return compound(head_of(self.parent), self._so_far(term) + self.parent.args[self.index + 1 :]), self.index
+
+
+@combinator
+class All(Unary):
+    """`step` on every argument; the leftmost varies slowest. Succeeds on an atom. Law: `All(Id)` is `Id`."""
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return self.visit(_Sweep(self, term, 0, None, False), pending, run) if term.args else (term, None, pending)
+
+    def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
+        return sweep.parent.args[sweep.index], self.step, Stack(sweep, pending)
+
+
+@combinator
+class Some(Unary):
+    """`step` on all arguments where it succeeds, which must be at least one.
+
+    Law: it is `Test(One(step)) >> All(Try(step))`.
+    """
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return self.visit(_Sweep(self, term, 0, None, True), pending, run) if term.args else None
+
+    def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
+        return branch(sweep.parent.args[sweep.index], self.step, None, _SKIP, Stack(sweep, pending), run, once=False)
+
+
+class _Skip(Frame):
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        sweep = pending.frame
+        assert isinstance(sweep, _Sweep)
+        return sweep.advance(term, sweep.owing, pending.rest, run)
+
+
+_SKIP = _Skip()

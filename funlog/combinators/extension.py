@@ -1,0 +1,58 @@
+"""Matching with extension: a rule over a flat symbol rewrites some of the arguments and keeps the others."""
+
+from __future__ import annotations
+
+from funlog.combinators.conditions import IfThenElse, Once, OrElse, Try
+from funlog.combinators.primitives import Choice, Compose, Unary
+from funlog.combinators.references import Ref
+from funlog.engine.strategy import Linker, Strategy, combinator
+from funlog.matching.variables import subpatterns
+from funlog.rules.rule import Rule
+from funlog.terms import Arity, Symbol, Term, Theory, Variable, compound, forms
+
+
+@combinator
+class Extended(Unary):
+    """`step`, with its text rules extended where they apply to the term itself.
+
+    Each rule is first tried on all the arguments. Then it is tried on a run of neighbours, or under a symbol that is
+    also orderless, on any selection. `RWRule(a, extension=True)` is `RWRule(Extended(a))`.
+    """
+
+    def linked(self, linker: Linker) -> Strategy:
+        step = self.step
+        if isinstance(step, Rule):
+            return linker.link(Choice(step, *_extensions(step, linker.environment.theory)))
+        if isinstance(step, Choice | Compose | IfThenElse | Once | OrElse | Try):
+            return linker.link(step.map(Extended))
+        if isinstance(step, Ref) and not linker.is_recursive(step.name):
+            return linker.link(Extended(linker.lookup(step.name, step.arguments, step.at)))
+        return linker.link(step)
+
+
+def _extensions(rule: Rule, theory: Theory) -> list[Rule]:
+    before, after = "…before", "…after"  # names that no text can give a variable
+    extended = []
+    for head in _root_heads(rule.left):
+        if head not in theory.flat:
+            continue
+        surroundings: list[tuple[tuple[Variable, ...], tuple[Variable, ...]]] = [((), (Variable(after, Arity.SOME),))]
+        if head not in theory.orderless:
+            surroundings.append(((Variable(before, Arity.SOME),), (Variable(after, Arity.ANY),)))
+        for front, back in surroundings:
+            left = _surrounded(rule.left, head, front, back)
+            parts = (*[Symbol(v.name) for v in front], rule.right, *[Symbol(v.name) for v in back])
+            extended.append(rule._replace(left=left, right=compound(head, parts)))
+    return extended
+
+
+def _root_heads(pattern: Term) -> list[Symbol]:
+    if pattern.head in (forms.GUARDED, forms.NAMED, forms.TESTED, forms.EITHER):
+        return list(dict.fromkeys(head for part in subpatterns(pattern) for head in _root_heads(part)))
+    return [pattern.head] if pattern.head else []
+
+
+def _surrounded(pattern: Term, head: Symbol, front: tuple[Term, ...], back: tuple[Term, ...]) -> Term:
+    if pattern.head is forms.GUARDED:  # kept outside, so that the pattern within can be flattened
+        return forms.GUARDED(_surrounded(pattern.args[0], head, front, back), pattern.args[1])
+    return compound(head, (*front, pattern, *back))

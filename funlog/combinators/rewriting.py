@@ -1,0 +1,103 @@
+"""Rewriting at any position, and normalisation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from funlog.combinators.arguments import Argument
+from funlog.combinators.conditions import Exhaust
+from funlog.combinators.extension import Extended
+from funlog.combinators.primitives import Unary
+from funlog.engine.run import Run
+from funlog.engine.stack import Stack, State
+from funlog.engine.strategy import Derived, Linker, Strategy, StrategyLike, as_strategy, combinator
+from funlog.errors import RuleError
+from funlog.program import Program, as_symbols, program_or_default
+from funlog.terms import LIST, Boolean, String, Symbol, Term, compound, forms, sort_key
+
+_TRAVERSALS = ("LeftmostIn", "LeftmostOut")
+
+
+@combinator
+class RWRule(Strategy):
+    """`step` at one position, never strictly below a symbol in `prohibit`.
+
+    Positions come in post-order, or in pre-order for `"LeftmostOut"`. With `extension`, a rule over a flat symbol may
+    also rewrite only some of its arguments. A `label` declares the strategy in `program`.
+    Law: with no options it is `Rec("x", One("x") | step)`.
+    """
+
+    step: Strategy
+    traversal: str
+    prohibit: frozenset[Symbol]
+    extension: bool
+
+    def __init__(
+        self,
+        step: StrategyLike,
+        label: str | None = None,
+        traversal: str = "LeftmostIn",
+        prohibit: Iterable[str | Symbol] = (),
+        *,
+        extension: bool = False,
+        program: Program | None = None,
+    ) -> None:
+        if label is not None and label in _TRAVERSALS:
+            traversal = label
+            label = None
+        if traversal not in _TRAVERSALS:
+            raise RuleError(f"unknown traversal {traversal!r}", mend='write "LeftmostIn" or "LeftmostOut"')
+        self._set(step=as_strategy(step), traversal=traversal, prohibit=as_symbols(prohibit), extension=extension)
+        if label is not None:
+            program_or_default(program).declare(label, self)
+
+    def linked(self, linker: Linker) -> Strategy:
+        return self._replace(step=linker.link(Extended(self.step) if self.extension else self.step))
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Iterator[State]:
+        outermost = self.traversal == "LeftmostOut"
+        path = [(term, pending, 0)]
+        while path:
+            term, pending, index = path.pop()
+            finished = index == len(term.args) or term.head in self.prohibit
+            if index == 0 if outermost else finished:
+                yield term, self.step, pending
+            if not finished:
+                path += (term, pending, index + 1), (term.args[index], Stack(Argument(term, index), pending), 0)
+
+    def as_term(self) -> Term:
+        options = {
+            "traversal": self.traversal != "LeftmostIn" and String(self.traversal),
+            "prohibit": self.prohibit and compound(LIST, tuple(sorted(self.prohibit, key=sort_key))),
+            "extension": self.extension and Boolean(True),
+        }
+        given = [forms.OPTION(Symbol(name), value) for name, value in options.items() if value]
+        return Symbol("RWRule")(self.step.as_term(), *given)
+
+    @classmethod
+    def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:
+        options = dict(zip(("step", "traversal", "prohibit"), arguments, strict=False), **options)
+        step = options.pop("step", None)
+        traversal = str(options.pop("traversal", "LeftmostIn")).strip('"')
+        prohibit = options.pop("prohibit", LIST())
+        extension = options.pop("extension", Boolean(False))
+        names = [item.value if isinstance(item, String) else item for item in prohibit.args]
+        if step is None or options or arguments[3:] or prohibit.head is not LIST or not isinstance(extension, Boolean):
+            raise TypeError
+        return cls(read(step), None, traversal, as_symbols(names), extension=extension.value)
+
+
+@combinator
+class Innermost(Derived, Unary):
+    """One normal form, taking the first leftmost innermost step each time."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(RWRule(self.step))
+
+
+@combinator
+class Outermost(Derived, Unary):
+    """One normal form, taking the first leftmost outermost step each time."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(RWRule(self.step, traversal="LeftmostOut"))

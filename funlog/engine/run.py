@@ -1,0 +1,172 @@
+"""One search: its choice points, its budget and its records, and the loop that drives it."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING, Any
+
+from funlog.budget import Budget, out_of_memory, too_deep
+from funlog.engine.scope import Scope
+from funlog.engine.stack import Frame, Outcome, Stack, State, bottom
+from funlog.engine.stats import Stats
+from funlog.engine.trail import Observer, Reduction, Trail, Visit
+from funlog.evaluation.evaluate import Bindings
+from funlog.limits import MAX_EVALUATION_DEPTH
+from funlog.terms import Term
+
+if TYPE_CHECKING:
+    from funlog.engine.strategy import Elementary, Linker
+
+# In a breadth-first search, a depth-first part gives way to the others after this many steps.
+_STEPS_PER_TURN = 10_000
+
+
+class Run:
+    """A thread is a stack of choice points, worked depth first. Depth-first search is one thread.
+
+    Breadth-first search is the same loop, except that each step goes on in a new thread at the back of the queue.
+    """
+
+    def __init__(
+        self,
+        linker: Linker,
+        budget: Budget,
+        *,
+        fair: bool = False,
+        distinct: bool = True,
+        memo: bool = True,
+        only_first: bool = False,
+        stats: Stats | None = None,
+        observer: Observer | None = None,
+    ) -> None:
+        self.linker = linker
+        self.theory = linker.environment.theory
+        self.budget = budget
+        self.fair = fair
+        self.distinct = distinct
+        self.memo = memo
+        self.only_first = only_first
+        self.stats = stats
+        self.observer = observer
+        self.trail: Trail | None = None
+        self.choices: list[Iterator[State] | Scope] = []
+        self.threads: deque[list[Iterator[State] | Scope]] = deque()
+        # What frames keep for the length of this run. Values with a `close` method are closed at its end.
+        self.scratch: dict[object, Any] = {}
+
+    def results(self, term: Term, frame: Frame) -> Generator[Term, None, None]:
+        """The results of `frame` on `term`. While one is handed out, `trail` is its derivation."""
+        found: set[Term] = set()
+        try:
+            for result in self._search((term, frame, bottom(Scope(self.fair)))):
+                if self.observer:
+                    self.observer.found(self.trail, result)
+                if result not in found:
+                    if self.distinct:
+                        found.add(result)
+                    yield result
+        except MemoryError:
+            self.choices.clear()
+            raise out_of_memory() from None
+        finally:
+            self.choices.clear()
+            self.threads.clear()
+            while self.scratch:
+                _, kept = self.scratch.popitem()
+                if hasattr(kept, "close"):
+                    kept.close()
+
+    def _search(self, outcome: Outcome) -> Iterator[Term]:
+        budget = self.budget
+        choices = self.choices
+        tracking = self.observer is not None or not self.distinct
+        turn_ends = _STEPS_PER_TURN
+        while True:
+            if type(outcome) is tuple:
+                term, frame, pending = outcome
+                budget.allowance -= 1
+                if budget.allowance < 0:
+                    budget.poll()
+                    if pending.depth > MAX_EVALUATION_DEPTH:
+                        raise too_deep()
+                    if self.threads and budget.steps > turn_ends and not pending.scope.fair:
+                        choices.append(self._retracing(iter([outcome]), self.trail))
+                        self.threads.append(choices)
+                        choices, outcome = [], None
+                        continue
+                if frame is not None:
+                    outcome = frame.unfold(term, pending, self)
+                elif pending.depth:
+                    outcome = pending.frame.unfold(term, pending.rest, self)
+                else:
+                    yield term
+                    outcome = None
+                continue
+            if outcome is not None:
+                choices.append(self._retracing(outcome, self.trail) if tracking else outcome)  # type: ignore[arg-type]
+            elif not choices:
+                if not self.threads:
+                    return
+                choices = self.choices = self.threads.popleft()
+                turn_ends = budget.steps + _STEPS_PER_TURN
+            choice = choices[-1]
+            if isinstance(choice, Scope):
+                choices.pop()
+                outcome = choice.release(self)
+            elif (outcome := next(choice, None)) is None:
+                choices.pop()
+
+    def _retracing(self, states: Iterator[State], trail: Trail | None) -> Iterator[State]:
+        self.trail = trail
+        for state in states:
+            yield state
+            self.trail = trail
+
+    def attempt(self, rule: Elementary, term: Term, pending: Stack) -> None:
+        if self.stats is not None:
+            self.stats._count_of(rule).attempts += 1
+        if self.observer is not None:
+            self.observer.attempted(rule, term, pending)
+
+    def step(self, rule: Elementary, before: Term, after: Term, bindings: Bindings, pending: Stack) -> State:
+        """Counts and records a reduction, and gives the state after it."""
+        self.budget.count_steps()
+        if self.stats is not None:
+            self.stats._count_of(rule).reductions += 1
+        if self.observer is not None:
+            self.trail = Reduction(self.trail, rule, before, after, bindings, pending)
+            self.observer.reduced(self.trail)
+        return after, NEXT_LEVEL if pending.scope.fair else None, pending
+
+    def defer(self, states: Iterator[State], scope: Scope) -> None:
+        """Puts `states` at the back of the queue. `scope` must be fair."""
+        scope.holders += 1
+        self.threads.append([scope, self._retracing(states, self.trail)])
+
+    def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:
+        """Whether `closure` was applied to `term` before with the same work pending, and so can give nothing new."""
+        if pending.seen is None:
+            pending.seen = {}
+        seen = pending.seen.get(closure)
+        if seen is None:
+            seen = pending.seen[closure] = set()
+        revisit = term in seen
+        seen.add(term)
+        if not self.distinct:
+            visit = Visit(self.trail, closure, term, pending)
+            past = self.trail.backwards() if revisit and self.trail else ()
+            revisit = any(isinstance(earlier, Visit) and earlier.place == visit.place for earlier in past)
+            self.trail = visit
+        if revisit and self.observer is not None:
+            self.observer.revisited(self.trail, term)
+        return revisit
+
+
+class _NextLevel(Frame):
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        run.defer(iter([(term, None, pending)]), pending.scope)
+        return None
+
+
+NEXT_LEVEL = _NextLevel()

@@ -1,0 +1,62 @@
+"""States, and the shared stacks of pending work that they carry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, TypeAlias
+
+from funlog.terms import Term
+
+if TYPE_CHECKING:
+    from funlog.engine.run import Run
+    from funlog.engine.scope import Scope
+
+# A term, what to apply to it now (None: the top of the stack), and what is pending after that.
+State: TypeAlias = "tuple[Term, Frame | None, Stack]"
+# What follows from a state: nothing, one state, or lazily several.
+Outcome: TypeAlias = "State | Iterator[State] | None"
+
+
+class Frame:
+    """Something that can be applied to a term: a strategy, or what is left of one that is under way."""
+
+    __slots__ = ()
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        raise NotImplementedError
+
+
+class Focus(Frame):
+    """A frame that waits for a subterm's result. These frames make up the position of a step."""
+
+    __slots__ = ()
+
+    def surround(self, term: Term) -> tuple[Term, int]:
+        """The parent with `term` in place, neither flattened nor sorted, and the index of that place."""
+        raise NotImplementedError
+
+
+class Stack:
+    """An immutable linked stack. `seen` belongs to the closures that run with this stack pending."""
+
+    __slots__ = ("depth", "frame", "rest", "scope", "seen")
+
+    def __init__(self, frame: Frame, rest: Stack) -> None:
+        self.frame = frame
+        self.rest = rest
+        self.scope: Scope = rest.scope
+        self.depth: int = rest.depth + 1
+        self.seen: dict[Frame, set[Term]] | None = None
+
+    def __iter__(self) -> Iterator[Frame]:
+        stack = self
+        while stack.depth:
+            yield stack.frame
+            stack = stack.rest
+
+
+def bottom(scope: Scope) -> Stack:
+    """An empty stack: a state that reaches it is a result."""
+    stack = object.__new__(Stack)
+    stack.scope, stack.depth, stack.seen = scope, 0, None
+    return stack

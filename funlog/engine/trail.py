@@ -1,0 +1,66 @@
+"""The record of how a state was reached. States share their past, so all trails together are the search tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from funlog.engine.stack import Frame, Stack
+from funlog.evaluation.evaluate import Bindings
+from funlog.terms import Term
+
+if TYPE_CHECKING:
+    from funlog.engine.strategy import Elementary
+
+
+class Trail:
+    __slots__ = ("previous",)
+    previous: Trail | None
+
+    def backwards(self) -> Iterator[Trail]:
+        trail: Trail | None = self
+        while trail is not None:
+            yield trail
+            trail = trail.previous
+
+
+class Reduction(Trail):
+    """`rule` took the subterm `before` to `after`. The `Focus` frames of `pending` say where."""
+
+    __slots__ = ("after", "before", "bindings", "pending", "rule")
+
+    def __init__(
+        self, previous: Trail | None, rule: Elementary, before: Term, after: Term, bindings: Bindings, pending: Stack
+    ) -> None:
+        self.previous = previous
+        self.rule = rule
+        self.before = before
+        self.after = after
+        self.bindings = bindings
+        self.pending = pending
+
+
+class Visit(Trail):
+    """A closure met a term. Kept only when every derivation counts, to tell a cycle from a second path."""
+
+    __slots__ = ("place",)
+
+    def __init__(self, previous: Trail | None, closure: Frame, term: Term, pending: Stack) -> None:
+        self.previous = previous
+        self.place = (closure, term, pending)
+
+
+class Observer:
+    """Hears of a search as it goes. Giving one to a run turns recording on."""
+
+    def attempted(self, rule: Elementary, term: Term, pending: Stack) -> None:
+        """`rule` is about to be tried on `term`."""
+
+    def reduced(self, step: Reduction) -> None:
+        """A step was taken, whether or not it will lead to a result."""
+
+    def revisited(self, trail: Trail | None, term: Term) -> None:
+        """A closure dropped a state, because it had been at `term` before."""
+
+    def found(self, trail: Trail | None, term: Term) -> None:
+        """`term` is a result, perhaps not for the first time."""

@@ -1,0 +1,50 @@
+"""Temporary changes to the interpreter's settings, undone when the last thread that needs them is done."""
+
+from __future__ import annotations
+
+import gc
+import sys
+from _thread import RLock
+from collections.abc import Callable
+
+from funlog.limits import MAX_EVALUATION_DEPTH
+
+
+class _SharedSetting:
+    """A context manager. `change` alters a setting and returns the function that restores it."""
+
+    def __init__(self, change: Callable[[], Callable[[], None]]) -> None:
+        self._change = change
+        self._lock = RLock()
+        self._users = 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._restore = self._change()
+            self._users += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._restore()
+
+
+def _raise_recursion_limit() -> Callable[[], None]:
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, MAX_EVALUATION_DEPTH))
+    return lambda: sys.setrecursionlimit(before)
+
+
+def _pause_collector() -> Callable[[], None]:
+    restore = gc.enable if gc.isenabled() else gc.disable
+    gc.disable()
+    return restore
+
+
+# Only for plain calls of Python functions. Generators, `f(*args)` and calls through C use the C stack.
+deep_recursion = _SharedSetting(_raise_recursion_limit)
+
+# Terms form no cycles, so while they are built in bulk the collector's passes find nothing.
+collector_paused = _SharedSetting(_pause_collector)

@@ -1,0 +1,1 @@
+"""Patterns, and the plain matcher that defines their meaning."""

@@ -1,0 +1,129 @@
+"""A program: labels, functions and the properties of symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from funlog.engine.strategy import COMBINATORS, Strategy
+from funlog.errors import RuleError
+from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
+from funlog.evaluation.expressions import Environment
+from funlog.evaluation.python import PythonCall
+from funlog.syntax.notation import Notation
+from funlog.syntax.printer import Standard
+from funlog.terms import Symbol, Theory
+
+
+class Definition(NamedTuple):
+    body: Strategy
+    parameters: tuple[str, ...] = ()
+
+
+def as_symbols(names: Iterable[object]) -> frozenset[Symbol]:
+    """Symbols from names. A lone name is one symbol, not a row of letters."""
+    symbols = set()
+    for name in [names] if isinstance(names, str | Symbol) else names:
+        if not isinstance(name, str | Symbol):
+            raise RuleError(f"{name!r} is not a symbol")
+        symbols.add(Symbol(name) if isinstance(name, str) else name)
+    return frozenset(symbols)
+
+
+class Program:
+    """What the names in rules and strategies mean. A run sees the program as it was when the run began."""
+
+    def __init__(
+        self,
+        flat: Iterable[str | Symbol] = (),
+        orderless: Iterable[str | Symbol] = (),
+        restricted_flat: Iterable[str | Symbol] = (),
+    ) -> None:
+        self._definitions: dict[str, Definition] = {}
+        self._functions: dict[Symbol, Function] = {}
+        self._notation: Notation | None = None
+        # What has been linked and compiled. Every change replaces this dictionary.
+        self._prepared: dict[object, Any] = {}
+        self._flat = self._orderless = self._restricted_flat = frozenset[Symbol]()
+        self.declare_symbols(flat=flat, orderless=orderless, restricted_flat=restricted_flat)
+
+    @property
+    def labels(self) -> Mapping[str, Strategy]:
+        return MappingProxyType({label: definition.body for label, definition in self._definitions.items()})
+
+    @property
+    def flat(self) -> frozenset[Symbol]:
+        return self._flat
+
+    @property
+    def orderless(self) -> frozenset[Symbol]:
+        return self._orderless
+
+    @property
+    def restricted_flat(self) -> frozenset[Symbol]:
+        """Flat, except that an inner `f()` stays. Only unification knows this theory."""
+        return self._restricted_flat
+
+    @property
+    def notation(self) -> Notation:
+        """How terms are read and printed. Loading a file in another format may change it."""
+        return self._notation or Standard(self._flat)
+
+    def declare_symbols(
+        self,
+        *,
+        flat: Iterable[str | Symbol] = (),
+        orderless: Iterable[str | Symbol] = (),
+        restricted_flat: Iterable[str | Symbol] = (),
+    ) -> None:
+        all_flat, all_restricted = self._flat | as_symbols(flat), self._restricted_flat | as_symbols(restricted_flat)
+        if both := all_flat & all_restricted:
+            name = min(map(str, both))
+            raise RuleError(f"{name} is declared both flat and restricted flat", mend="give a symbol one theory")
+        self._flat, self._restricted_flat = all_flat, all_restricted
+        self._orderless |= as_symbols(orderless)
+        self._prepared = {}
+
+    def declare(self, label: str, strategy: Strategy, parameters: Iterable[str] = ()) -> None:
+        """Gives `strategy` a label, replacing any that had it."""
+        parameters = tuple(parameters)
+        if not isinstance(label, str) or not label:
+            raise RuleError(f"a label must be some text, not {label!r}")
+        if parameters and label in COMBINATORS:
+            raise RuleError(f"{label} is a built-in combinator", mend="choose another name")
+        self._definitions[label] = Definition(strategy, parameters)
+        self._prepared = {}
+
+    def declare_function(self, name: str, function: Callable[..., object], *, pure: bool = False) -> None:
+        """Lets guards and right sides call `function`. Only calls of a `pure` one may be skipped by the memo."""
+        symbol = Symbol(name)
+        if symbol in BUILTINS or symbol in LAZY_FORMS:
+            raise RuleError(f"{name} is a built-in function", mend="choose another name")
+        if not callable(function):
+            raise RuleError(f"the function {name} must be callable, but it is a {type(function).__name__}")
+        self._functions[symbol] = Function(PythonCall(function), pure=pure)
+        self._prepared = {}
+
+    def _theory(self) -> Theory:
+        return Theory(self._flat, self._orderless)
+
+    def _environment(self) -> Environment:
+        return Environment(self._theory(), {**BUILTINS, **self._functions})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_prepared": {}}
+
+    def __copy__(self) -> Program:
+        copy = Program()
+        copy.__dict__.update(
+            self.__getstate__(), _definitions=dict(self._definitions), _functions=dict(self._functions)
+        )
+        return copy
+
+
+DEFAULT_PROGRAM = Program()
+
+
+def program_or_default(program: Program | None) -> Program:
+    return DEFAULT_PROGRAM if program is None else program

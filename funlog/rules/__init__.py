@@ -1,0 +1,1 @@
+"""Rules: written as text, or as Python generator functions."""

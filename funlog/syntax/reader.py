@@ -1,0 +1,238 @@
+"""FunLog text to terms. What the terms mean as patterns, rules or strategies is decided later."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from funlog.errors import ParseError, Source, Span
+from funlog.syntax.literals import read_integer, unquote
+from funlog.syntax.parser import Grammar, Lexeme
+from funlog.terms import (
+    FALSE,
+    LIST,
+    TRUE,
+    Arity,
+    Integer,
+    Number,
+    String,
+    Symbol,
+    Term,
+    Variable,
+    compound,
+    forms,
+    integer,
+    number,
+    subterms,
+)
+
+_RULE_ARROW = "a rule is written left :> right"
+_GRAMMAR = Grammar(
+    os.path.join(os.path.dirname(__file__), "funlog.lark"),
+    "text",
+    "statement",
+    mends={
+        **dict.fromkeys(["→", "⇒", "↦", "⧴", "⟶", "=>"], _RULE_ARROW),
+        ":>": "put each rule in parentheses, as in (a :> b) | (c :> d)",
+        ">": _RULE_ARROW + "; join two comparisons with &&",
+        "<": "join two comparisons with &&",
+        "=": "compare with ==; " + _RULE_ARROW,
+        '"': 'close the string with " on the same line',
+        "`": "close the name with ` on the same line",
+        "'": 'a string is written in double quotes: "text"',
+        "_": "a variable has one, two or three underscores",
+    },
+)
+
+
+class Statement(NamedTuple):
+    """One statement of a `.fl` file. `kind` is the name of its alternative in the grammar."""
+
+    kind: str
+    parts: tuple[Term, ...]
+    at: Span
+
+
+def as_span(text: str | Span) -> Span:
+    if isinstance(text, Span):
+        return text
+    return Source(text).whole()
+
+
+def read_expression(text: str | Span) -> Term:
+    """Any expression: a term, pattern, rule or strategy."""
+    span = as_span(text)
+    expression: Term = _GRAMMAR.parse(span, _Builder(), "text", _tokens(span))
+    return expression
+
+
+def read_term(text: str | Span, *, variables: bool = True) -> Term:
+    span = as_span(text)
+    term = read_expression(span)
+    if re.search(r"[_|:;?=>∘]", span.text):
+        check_term(term, span, variables=variables)
+    return term
+
+
+def check_term(term: Term, at: Span | None, *, variables: bool) -> None:
+    """Refuses the syntax of patterns and strategies where a term is due."""
+    for part in subterms(term):
+        if isinstance(part, Variable) and not variables:
+            problem = f"{part} is a pattern variable, but a term is due here"
+            raise ParseError(problem, locate(at, part), f"for a name with an underscore, write `{part}`")
+        if isinstance(part.head, forms.Marker):
+            raise ParseError(f"{part.head.name} cannot be part of a term", locate(at, part))
+
+
+def read_statements(source: Source) -> Iterator[Statement]:
+    """A statement starts in the first column and goes on over indented lines and closing brackets."""
+    first = next(_GRAMMAR.scan(source.whole()))
+    if not first[1]:
+        return
+    later = re.compile(r"^[^\s#)\]}]", re.MULTILINE).finditer(source.text, first[2] + 1)
+    starts = [first[2], *(found.start() for found in later)]
+    for start, end in zip(starts, [*starts[1:], len(source.text)], strict=True):
+        span = Span(source, start, start + len(source.text[start:end].rstrip()))
+        kind, parts = _GRAMMAR.parse(span, _Builder(), "statement", _tokens(span))
+        yield Statement(kind, parts, span)
+
+
+def locate(span: Span | None, term: Term, *, after: str = "") -> Span | None:
+    """The first token of `span` (past the sign `after`) that spells the root of `term`, or else all of `span`.
+
+    Terms carry no positions, so that reading costs nothing for them; an error looks its place up again.
+    """
+    if span is None:
+        return None
+    target = term.head or term
+    builder = _Builder()
+    for terminal, text, offset in _GRAMMAR.scan(span):
+        if after:
+            after = "" if text == after else after
+        elif (isinstance(target, forms.Marker) and text == target.name) or (
+            terminal.isidentifier() and terminal[0] != "_" and getattr(builder, terminal)(text) is target
+        ):
+            return Span(span.source, offset, offset + len(text))
+    return span
+
+
+def _tokens(span: Span) -> Iterable[Lexeme]:
+    return _with_context_brackets(span) if "_<" in span.text else ()
+
+
+def _with_context_brackets(span: Span) -> Iterator[Lexeme]:
+    """Tells the brackets of `c_<p>` and `c<t>` from comparisons: they touch a name that is used as a context."""
+    names = set(re.findall(r"([^\W_]+'*)_<(?!=)", span.text))
+    brackets: list[str] = []
+    previous, previous_end = "", -1
+    for terminal, text, offset in _GRAMMAR.scan(span):
+        if text == "<" and offset == previous_end and (previous.endswith("_") or previous in names):
+            brackets.append(text)
+            terminal, text = "_OPEN", ""
+        elif text in ("(", "[", "{"):
+            brackets.append(text)
+        elif text in (")", "]", "}") and brackets:
+            brackets.pop()
+        while text in (">", ">>") and brackets[-1:] == ["<"]:
+            brackets.pop()
+            yield "_CLOSE", "", offset
+            text, offset = text[1:], offset + 1
+            if not text:
+                break
+        else:
+            yield terminal, text, offset
+        previous, previous_end = text, offset + len(text)
+
+
+def _node(head: Symbol) -> Callable[..., Term]:
+    return staticmethod(lambda *args: compound(head, args))
+
+
+def _statement(kind: str) -> Callable[..., tuple[str, tuple[Term, ...]]]:
+    return staticmethod(lambda *parts: (kind, parts))
+
+
+class _Builder:
+    """The callbacks of funlog.lark."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, Term] = {"True": TRUE, "False": FALSE}
+
+    def NAME(self, text: str) -> Term:
+        return self._names.get(text) or self._names.setdefault(text, Symbol(text))
+
+    def QUOTED_NAME(self, text: str) -> Term:
+        return Symbol(unquote(text))
+
+    def STRING(self, text: str) -> Term:
+        return String(unquote(text))
+
+    def NUMBER(self, text: str) -> Term:
+        if text.isdigit():
+            return integer(read_integer(text))
+        if float(text) == float("inf"):
+            raise ParseError("this number is too large for a real", mend="write it as an exact integer")
+        return number(float(text))
+
+    def VARIABLE(self, text: str) -> Term:
+        name, blanks, head = re.split("(_+)", unicodedata.normalize("NFC", text), maxsplit=1)
+        return Variable(name, Arity(blanks), Symbol(head) if head else None)
+
+    def call(self, head: Term, *args: Term) -> Term:
+        if isinstance(head, Symbol):
+            return compound(head, args)
+        if isinstance(head, Variable):
+            return compound(forms.ANY_HEAD, (head, *args))
+        raise ParseError(f"{head} cannot take arguments", mend=f"for a symbol of that name, write `{head}`")
+
+    def fraction(self, top: Term, bottom: Term) -> Term:
+        if isinstance(top, Integer) and isinstance(bottom, Integer) and bottom.value:
+            return number(Fraction(top.value, bottom.value))
+        return compound(forms.DIVIDE, (top, bottom))
+
+    def minus(self, operand: Term) -> Term:
+        return number(-operand.value) if isinstance(operand, Number) else compound(forms.MINUS, (operand,))
+
+    def context(self, name: Term, inner: Term) -> Term:
+        return compound(forms.INSIDE if isinstance(name, Variable) else forms.PLUG, (name, inner))
+
+    def text(self, expression: Term) -> Term:
+        return expression
+
+    list_ = _node(LIST)
+    rule = _node(forms.RULE)
+    clause = _node(forms.WHERE)
+    guarded = _node(forms.GUARDED)
+    named = _node(forms.NAMED)
+    either = _node(forms.EITHER)
+    then = _node(forms.THEN)
+    tested = _node(forms.TESTED)
+    option = _node(forms.OPTION)
+    or_ = _node(forms.OR)
+    and_ = _node(forms.AND)
+    not_ = _node(forms.NOT)
+    equal = _node(forms.EQUAL)
+    unequal = _node(forms.UNEQUAL)
+    less = _node(forms.LESS)
+    less_equal = _node(forms.LESS_EQUAL)
+    greater = _node(forms.GREATER)
+    greater_equal = _node(forms.GREATER_EQUAL)
+    plus = _node(forms.PLUS)
+    subtract = _node(forms.SUBTRACT)
+    times = _node(forms.TIMES)
+    divide = _node(forms.DIVIDE)
+    power = _node(forms.POWER)
+
+    include = _statement("include")
+    flat = _statement("flat")
+    orderless = _statement("orderless")
+    restricted_flat = _statement("restricted_flat")
+    declare_rule = _statement("rule")
+    declare_strategy = _statement("strategy")
+    apply = _statement("apply")
+    apply_all = _statement("apply_all")
+    unify = _statement("unify")

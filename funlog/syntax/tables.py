@@ -1,0 +1,100 @@
+"""LALR tables, built by lark from a `.lark` file and cached on disk.
+
+Importing lark takes longer than a whole short run, so it is imported only when the cache misses.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import marshal
+import os
+import re
+import zlib
+from typing import Any, NamedTuple
+
+_FORMAT = 1
+END = "$END"
+
+
+class Tables(NamedTuple):
+    scanner: str  # one regular expression: ignored text, then a token
+    groups: dict[str, str]  # the scanner's group for each terminal that is a regular expression
+    literals: dict[str, str]  # the terminal for each keyword and sign
+    # For each state, by symbol: the next state, or ~n to reduce by production n.
+    actions: list[dict[str, int]]
+    # (nonterminal, length, positions kept, callback name, whether a lone child stands for it, positions to splice)
+    productions: list[tuple[str, int, list[int], str, bool, list[int]]]
+    kept_terminals: set[str]  # those that reach some callback
+    starts: dict[str, int]
+    ends: dict[str, int]
+
+
+def load_tables(path: str, starts: tuple[str, ...]) -> Tables:
+    with open(path, encoding="utf-8") as file:
+        grammar = file.read()
+    fingerprint = (_FORMAT, grammar, starts)
+    name = f"{os.path.basename(path)}.{zlib.crc32(repr(fingerprint).encode()):08x}.tables"
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    places = [os.path.join(os.path.dirname(path), "__pycache__", name), os.path.join(user_cache, "funlog", name)]
+    for place in places:
+        with contextlib.suppress(OSError, EOFError, ValueError, TypeError), open(place, "rb") as cached:
+            found, fields = marshal.loads(cached.read())
+            if found == fingerprint:
+                return Tables(*fields)
+    tables = _build(grammar, starts)
+    for place in places:
+        with contextlib.suppress(OSError):
+            os.makedirs(os.path.dirname(place), exist_ok=True)
+            partial = f"{place}.{os.getpid()}"
+            with open(partial, "wb") as output:
+                marshal.dump((fingerprint, tuple(tables)), output)
+            os.replace(partial, place)
+            break
+    return tables
+
+
+def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
+    from lark import Lark
+    from lark.parsers.lalr_analysis import Shift
+
+    lark: Any = Lark(grammar, parser="lalr", lexer="basic", start=list(starts), maybe_placeholders=False)
+    table = lark.parser.parser._parse_table
+    numbers = {rule: n for n, rule in enumerate(lark.rules)}
+    actions = [
+        {
+            _plain(symbol): to if action is Shift else ~numbers[to]
+            for symbol, (action, to) in table.states[state].items()
+        }
+        for state in range(len(table.states))
+    ]
+    productions = [_production(rule) for rule in lark.rules]
+    kept = {_plain(r.expansion[i].name) for r, p in zip(lark.rules, productions, strict=True) for i in p[2]}
+    return Tables(*_scanner(lark), actions, productions, kept, dict(table.start_states), dict(table.end_states))
+
+
+def _plain(text: str) -> str:
+    """lark's tokens are subclasses of str, which marshal refuses."""
+    return "".join(text)
+
+
+def _production(rule: Any) -> tuple[str, int, list[int], str, bool, list[int]]:
+    symbols = rule.expansion
+    kept = [i for i, s in enumerate(symbols) if rule.options.keep_all_tokens or not (s.is_term and s.filter_out)]
+    spliced = [i for i in kept if not symbols[i].is_term and symbols[i].name.startswith("_")]
+    name = _plain(rule.origin.name)
+    return name, len(symbols), kept, _plain(rule.alias or name), rule.options.expand1 and not rule.alias, spliced
+
+
+def _scanner(lark: Any) -> tuple[str, dict[str, str], dict[str, str]]:
+    """Keywords like `and-if`; then regular expressions, the highest priority first; then signs, the longest first."""
+    ignored = "|".join(t.pattern.to_regexp() for t in lark.terminals if t.name in lark.ignore_tokens)
+    terminals = [t for t in lark.terminals if t.name not in lark.ignore_tokens]
+    literals = {_plain(t.pattern.value): _plain(t.name) for t in terminals if t.pattern.type == "str"}
+    patterns = sorted((t for t in terminals if t.pattern.type == "re"), key=lambda t: -t.priority)
+    groups = {f"t{n}": _plain(t.name) for n, t in enumerate(patterns)}
+    hyphenated = "|".join(re.escape(text) for text in literals if re.fullmatch(r"\w+(-\w+)+", text))
+    tokens = [rf"(?P<hyphenated>(?:{hyphenated})\b)"] if hyphenated else []
+    tokens += [f"(?P<t{n}>{t.pattern.to_regexp()})" for n, t in enumerate(patterns)]
+    signs = "|".join(map(re.escape, sorted(literals, key=len, reverse=True))) or "(?!)"
+    tokens += [f"(?P<sign>{signs})", r"(?P<end>\Z)", r"(?P<stray>[\s\S])"]
+    return f"(?:{ignored or '(?!)'})*+(?:{'|'.join(tokens)})", {**groups, "end": END}, literals

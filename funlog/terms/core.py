@@ -1,0 +1,278 @@
+"""The classes of terms. Equal terms are one object, so `==` and `hash` are those of `object`."""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+from collections.abc import Iterable
+from enum import Enum
+from fractions import Fraction
+from types import MethodType
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
+from weakref import ref
+
+from funlog.errors import EvaluationError, FunLogError, LimitExceeded
+from funlog.limits import MAX_ARGUMENTS, MAX_INTEGER_BITS
+from funlog.terms.interning import Table, enter, find
+
+T = TypeVar("T", bound="Term")
+
+
+class Term:
+    """An atom, or a compound with a `head` and `args`. An atom's head is None and it has no arguments."""
+
+    __slots__ = ("__weakref__",)
+
+    head: Symbol | None = None
+    args: tuple[Term, ...] = ()
+    # One object for each head and number of arguments, so that compiled code tests both at once.
+    _shape: object = None
+
+    if not TYPE_CHECKING:  # so that type checkers still report unknown attributes
+
+        def __setattr__(self, name, value):
+            raise AttributeError("terms are immutable")
+
+        def __delattr__(self, name):
+            raise AttributeError("terms are immutable")
+
+    def __str__(self) -> str:
+        from funlog.syntax.printer import STANDARD
+
+        return STANDARD.show(self)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+def _new_atom(cls: type[T], **fields: object) -> T:
+    atom = object.__new__(cls)
+    for name, value in fields.items():
+        object.__setattr__(atom, name, value)
+    return atom
+
+
+def _expect_text(value: object, what: str) -> None:
+    if not isinstance(value, str):
+        raise FunLogError(f"{what} must be a str, not {type(value).__name__}")
+
+
+class Symbol(Term):
+    """A name. Calling it builds a compound: `Symbol("f")(1, [2])` is `f(1, [2])`."""
+
+    __slots__ = ("_compounds", "_shapes", "name")
+    name: str
+    _compounds: Table[Compound]
+    _shapes: dict[int, object]
+
+    def __new__(cls, name: str) -> Symbol:
+        _expect_text(name, "a symbol's name")
+        if not name.isascii():
+            name = unicodedata.normalize("NFC", name)
+        return find(_symbols, name) or enter(_symbols, name, cls._create(name))
+
+    @classmethod
+    def _create(cls, name: str) -> Self:
+        return _new_atom(cls, name=name, _compounds={}, _shapes={})
+
+    def __call__(self, *args: object) -> Compound:
+        return Compound(self, args)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.name,)
+
+
+class String(Term):
+    """A text atom."""
+
+    __slots__ = ("value",)
+    value: str
+
+    def __new__(cls, value: str) -> String:
+        _expect_text(value, "a string's value")
+        return find(_strings, value) or enter(_strings, value, _new_atom(cls, value=value))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return String, (self.value,)
+
+
+class Boolean(Term):
+    """`True` or `False`. Neither is a number or a symbol."""
+
+    __slots__ = ("value",)
+    value: bool
+
+    def __new__(cls, value: bool) -> Boolean:
+        return TRUE if value else FALSE
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Boolean, (self.value,)
+
+
+class Number(Term):
+    """An `Integer`, `Rational` or `Real`. `1` and `1.0` are different terms."""
+
+    __slots__ = ("value",)
+    value: int | Fraction | float
+
+    def __new__(cls, value: int | Fraction | float) -> Number:
+        return number(value)
+
+    def __int__(self) -> int:
+        return int(self.value)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Number, (self.value,)
+
+
+class Integer(Number):
+    __slots__ = ()
+    value: int
+
+    def __index__(self) -> int:
+        return self.value
+
+
+class Rational(Number):
+    __slots__ = ()
+    value: Fraction
+
+
+class Real(Number):
+    __slots__ = ()
+    value: float
+
+
+class Arity(Enum):
+    """How many terms a variable stands for. The value is how it is written."""
+
+    ONE = "_"
+    SOME = "__"
+    ANY = "___"
+
+
+class Variable(Term):
+    """A pattern variable such as `x_`, `xs___` or `n_Integer`. The name is empty for an anonymous one."""
+
+    __slots__ = ("arity", "head_test", "name")
+    name: str
+    arity: Arity
+    head_test: Symbol | None
+
+    def __new__(cls, name: str, arity: Arity = Arity.ONE, head_test: Symbol | None = None) -> Variable:
+        key = (name, arity.value, head_test)
+        return find(_variables, key) or enter(
+            _variables, key, _new_atom(cls, name=name, arity=arity, head_test=head_test)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Variable, (self.name, self.arity, self.head_test)
+
+
+class _Layout(Term):
+    __slots__ = ("_shape", "args", "head")
+
+
+class _Draft(_Layout):
+    """A compound whose fields are still being set; the fastest way to fill an object that then refuses changes."""
+
+    __slots__ = ()
+    __setattr__ = object.__setattr__
+    __delattr__ = object.__delattr__
+
+
+class Compound(_Layout):
+    """A symbol applied to arguments. A list is a compound with the head `List`."""
+
+    __slots__ = ()
+    __match_args__ = ("head", "args")
+    head: Symbol
+
+    def __new__(cls, head: Symbol | str, args: Iterable[object] = ()) -> Compound:
+        from funlog.terms.convert import from_python
+
+        return compound(head if isinstance(head, Symbol) else Symbol(head), tuple(map(from_python, args)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from funlog.terms.walk import from_rows, to_rows
+
+        return from_rows, (to_rows(self),)
+
+
+def shape_of(head: Symbol, arity: int) -> object:
+    return head._shapes.get(arity) or head._shapes.setdefault(arity, object())
+
+
+def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
+    """`head(*args)` as it stands, with no conversion, flattening or sorting. This is the hottest path of all."""
+    table = head._compounds
+    entry = table.get(args)
+    if entry is not None and (known := entry()) is not None:
+        return known
+    shape = head._shapes.get(len(args))
+    if shape is None:
+        if len(args) > MAX_ARGUMENTS:
+            raise LimitExceeded(f"a term has grown past the limit of {MAX_ARGUMENTS:,} arguments")
+        shape = shape_of(head, len(args))
+    fresh: Any = _Draft()
+    fresh.head = head
+    fresh.args = args
+    fresh._shape = shape
+    fresh.__class__ = Compound
+    entry = ref(fresh, MethodType(table.pop, args))
+    return fresh if table.setdefault(args, entry) is entry else enter(table, args, fresh)
+
+
+def integer(value: int) -> Integer:
+    entry = _integers.get(value)
+    if entry is not None and (known := entry()) is not None:
+        return known
+    if value.bit_length() > MAX_INTEGER_BITS:
+        raise integer_too_large()
+    fresh = _allocate(Integer)
+    _set_value(fresh, value)
+    entry = ref(fresh, MethodType(_integers.pop, value))
+    return fresh if _integers.setdefault(value, entry) is entry else enter(_integers, value, fresh)
+
+
+def number(value: int | Fraction | float) -> Number:
+    if isinstance(value, int):
+        return integer(int(value))
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            raise EvaluationError(f"{value} is not a finite number")
+        key: object = value.hex()  # keeps 0.0 and -0.0 apart
+        return find(_non_integers, key) or enter(_non_integers, key, _new_atom(Real, value=float(value)))
+    if value.denominator == 1:
+        return integer(value.numerator)
+    if max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_INTEGER_BITS:
+        raise integer_too_large()
+    key = (value.numerator, value.denominator)
+    return find(_non_integers, key) or enter(_non_integers, key, _new_atom(Rational, value=value))
+
+
+def integer_too_large() -> LimitExceeded:
+    return LimitExceeded(f"an integer would pass the limit of {MAX_INTEGER_BITS:,} bits (over a million digits)")
+
+
+_symbols: Table[Symbol] = {}
+_strings: Table[String] = {}
+_integers: Table[Integer] = {}
+_non_integers: Table[Number] = {}
+_variables: Table[Variable] = {}
+_allocate = object.__new__
+_set_value = cast(Any, Number).value.__set__
+_SMALL_INTEGERS = [integer(value) for value in range(-8, 257)]  # kept alive, as they come and go all the time
+
+TRUE = _new_atom(Boolean, value=True)
+FALSE = _new_atom(Boolean, value=False)
+LIST = Symbol("List")
