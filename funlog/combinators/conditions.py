@@ -44,10 +44,12 @@ class Test(Unary):
     __test__ = False  # pytest would take it for a class of tests
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        return branch(term, self.step, _Undo(term, run.trail), Fail, pending, run, once=True)
+        return branch(term, self.step, Undo(term, run.trail), Fail, pending, run, once=True)
 
 
-class _Undo(Frame):
+class Undo(Frame):
+    """Goes back to the term that a test began with. The steps of the test are no part of a derivation."""
+
     __slots__ = ("_term", "_trail")
 
     def __init__(self, term: Term, trail: Trail | None) -> None:

@@ -22,7 +22,7 @@ class Extended(Unary):
     def linked(self, linker: Linker) -> Strategy:
         step = self.step
         if isinstance(step, Rule):
-            return linker.link(Choice(step, *_extensions(step, linker.environment.theory)))
+            return linker.link(Choice(step, *extensions(step, linker.environment.theory)))
         if isinstance(step, Choice | Compose | IfThenElse | Once | OrElse | Try):
             return linker.link(step.map(Extended))
         if isinstance(step, Ref) and not linker.is_recursive(step.name):
@@ -30,7 +30,7 @@ class Extended(Unary):
         return linker.link(step)
 
 
-def _extensions(rule: Rule, theory: Theory) -> list[Rule]:
+def extensions(rule: Rule, theory: Theory) -> list[Rule]:
     before, after = "…before", "…after"  # names that no text can give a variable
     extended = []
     for head in _root_heads(rule.left):
