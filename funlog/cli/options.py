@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
+from funlog.errors import FunLogError, printable
 from funlog.formats import load
 from funlog.program import Program
 
@@ -32,6 +33,17 @@ def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
+def export_path(text: str) -> str:
+    """A mistake in the name is reported before the run, which may be long."""
+    from funlog.workbench.exporting import check_path
+
+    try:
+        check_path(text)
+    except FunLogError as error:
+        raise ArgumentTypeError(printable(f"{error.problem}; {error.mend}")) from None
+    return text
+
+
 def allow_leading_minus(parser: ArgumentParser) -> None:
     """Lets a term such as `-x` or `-1/2` be an argument. argparse grants that only to plain negative numbers."""
     parser._negative_number_matcher = re.compile(r"-[^-]")
@@ -42,7 +54,20 @@ def add_run_options(parser: ArgumentParser) -> None:
     parser.add_argument("--max-steps", type=count, metavar="N", help="stop after N rule applications")
     parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="stop after this much time")
     parser.add_argument("--no-memo", action="store_true", help="do not remember normal forms")
-    parser.add_argument("--stats", action="store_true", help="count attempts and reductions")
+    shown = parser.add_argument_group("seeing what happened (on standard error)")
+    shown.add_argument("--trace", action="store_true", help="show the steps that led to each result")
+    shown.add_argument("--tree", action="store_true", help="show the search tree")
+    shown.add_argument("--max-drawn", type=positive_count, metavar="N", help="draw about N steps of a trace or tree")
+    shown.add_argument("--explain", action="store_true", help="show why rules did not apply")
+    shown.add_argument("--stats", action="store_true", help="count the attempts and reductions of each rule")
+    shown.add_argument(
+        "--export",
+        type=export_path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the search tree and the derivations to a .html, .dot or .json file",
+    )
 
 
 def add_result_options(parser: ArgumentParser) -> None:

@@ -5,36 +5,49 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Generator
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from funlog.budget import Budget
-from funlog.cli.process import report
 from funlog.cli.progress import Progress
+from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
+from funlog.engine.trail import Observer, Observers
 from funlog.program import Program
 from funlog.runs import start_run
 from funlog.syntax.notation import Notation
 from funlog.terms import Term
 
+if TYPE_CHECKING:
+    from funlog.cli.inspection import Inspection
+
 
 class Session:
-    """A context manager. The runs share one budget; what was measured is reported on leaving, also after an error."""
+    """A context manager. The runs share one budget; what was measured is reported on leaving, also after an error.
 
-    def __init__(self, arguments: Namespace) -> None:
+    A command that draws `--trace` in a way of its own says `own_trace`.
+    """
+
+    def __init__(self, arguments: Namespace, *, own_trace: bool = False) -> None:
         self.arguments = arguments
         self.budget = Budget(arguments.max_steps, arguments.timeout)
         self.stats = Stats() if arguments.stats else None
         self.progress = Progress(lambda: f"{self.budget.steps:,} steps")
         self.budget.on_poll = self.progress.tick
+        self._inspection: Inspection | None = None
+        trace = arguments.trace and not own_trace
+        if trace or arguments.tree or arguments.export or arguments.explain or arguments.stats:
+            from funlog.cli import inspection
+
+            self._inspection = inspection.Inspection(arguments, trace, self.stats, self.progress)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.progress.clear()
-        if self.stats is not None:
-            report(f"attempts: {self.stats.attempts}, reductions: {self.stats.reductions}")
+        if self._inspection is not None:
+            self._inspection.finish()
 
     def results(
         self,
@@ -44,17 +57,28 @@ class Session:
         *,
         search: Literal["depth", "breadth"] = "depth",
         only_first: bool = False,
+        notation: Notation | None = None,
+        observer: Observer | None = None,
     ) -> Generator[Term, None, None]:
-        return start_run(
-            subject,
-            strategy,
-            program=program,
-            search=search,
-            only_first=only_first,
-            budget=self.budget,
-            stats=self.stats,
-            memo=not self.arguments.no_memo,
-        )[1]
+        """Traces and trees show terms in `notation`, or else in the program's. `observer` is the command's own."""
+
+        def start(*observers: Observer) -> tuple[Run, Generator[Term, None, None]]:
+            observers += (observer,) if observer else ()
+            return start_run(
+                subject,
+                strategy,
+                program=program,
+                search=search,
+                only_first=only_first,
+                budget=self.budget,
+                stats=self.stats,
+                memo=not self.arguments.no_memo,
+                observer=Observers(*observers) if observers[1:] else next(iter(observers), None),
+            )
+
+        if self._inspection is None:
+            return start()[1]
+        return self._inspection.watch(start, subject, strategy, program, notation)
 
     def print_term(self, term: Term, notation: Notation) -> None:
         """Writes one line of standard output, and flushes it: the next result may be long in coming."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from funlog.engine.stack import Frame, Stack
 from funlog.evaluation.evaluate import Bindings
@@ -27,7 +27,8 @@ class Trail:
 class Reduction(Trail):
     """`rule` took the subterm `before` to `after`. The `Focus` frames of `pending` say where."""
 
-    __slots__ = ("after", "before", "bindings", "pending", "rule")
+    __slots__ = ("after", "before", "bindings", "note", "pending", "rule")
+    note: Any  # an observer's to set; unlike an entry in a table, it does not keep a dead branch alive
 
     def __init__(
         self, previous: Trail | None, rule: Elementary, before: Term, after: Term, bindings: Bindings, pending: Stack
@@ -64,3 +65,26 @@ class Observer:
 
     def found(self, trail: Trail | None, term: Term) -> None:
         """`term` is a result, perhaps not for the first time."""
+
+
+class Observers(Observer):
+    """Passes on what it hears to each of several."""
+
+    def __init__(self, *observers: Observer) -> None:
+        self._observers = observers
+
+    def attempted(self, rule: Elementary, term: Term, pending: Stack) -> None:
+        for observer in self._observers:
+            observer.attempted(rule, term, pending)
+
+    def reduced(self, step: Reduction) -> None:
+        for observer in self._observers:
+            observer.reduced(step)
+
+    def revisited(self, trail: Trail | None, term: Term) -> None:
+        for observer in self._observers:
+            observer.revisited(trail, term)
+
+    def found(self, trail: Trail | None, term: Term) -> None:
+        for observer in self._observers:
+            observer.found(trail, term)

@@ -44,6 +44,11 @@ class Term:
     def __repr__(self) -> str:
         return str(self)
 
+    def _repr_html_(self) -> str:
+        from funlog.workbench.views.html import term_fragment
+
+        return term_fragment(self)
+
     def __copy__(self) -> Self:
         return self
 

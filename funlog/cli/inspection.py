@@ -1,0 +1,108 @@
+"""What `--trace`, `--tree`, `--explain`, `--stats` and `--export` do. It is imported only if one of them is given."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from weakref import WeakSet
+
+from funlog.cli.progress import Progress
+from funlog.engine.run import Run
+from funlog.engine.stats import Stats
+from funlog.engine.strategy import Strategy
+from funlog.errors import FunLogError
+from funlog.program import Program
+from funlog.syntax.notation import Notation
+from funlog.terms import Term
+from funlog.workbench.derivation import Derivation, counted
+from funlog.workbench.explaining import Attempts
+from funlog.workbench.exporting import export
+from funlog.workbench.inventory import Inventory
+from funlog.workbench.recording import MAX_NODES, TreeRecorder, retracer_for
+from funlog.workbench.tree import SearchTree
+from funlog.workbench.usage import RuleUsage
+from funlog.workbench.views.lines import MAX_DRAWN, Line
+from funlog.workbench.views.misses import miss_lines
+from funlog.workbench.views.terminal import Terminal
+from funlog.workbench.views.trace import trace_lines
+from funlog.workbench.views.tree import tree_lines
+from funlog.workbench.views.usage import usage_lines
+
+Results = Generator[Term, None, None]
+
+
+class Inspection:
+    """A trace comes before its result, a tree and explanations after their run, and the rest at the end."""
+
+    def __init__(self, arguments: Namespace, trace: bool, stats: Stats | None, progress: Progress) -> None:
+        self._arguments = arguments
+        self._trace = trace
+        self._stats = stats
+        self._progress = progress
+        self._most: int = arguments.max_drawn or MAX_DRAWN
+        self._terminal = Terminal()
+        self._strategies: dict[Program, dict[Strategy, None]] = {}
+        self._trees: list[SearchTree] = []
+        self._running: WeakSet[Results] = WeakSet()
+
+    def watch(
+        self,
+        start: Callable[..., tuple[Run, Results]],
+        subject: Term,
+        strategy: Strategy,
+        program: Program,
+        notation: Notation | None,
+    ) -> Results:
+        """The results of the run that `start(*observers)` begins."""
+        arguments = self._arguments
+        self._strategies.setdefault(program, {})[strategy] = None
+        drawn_whole = arguments.tree or arguments.export
+        if not (drawn_whole or self._trace or arguments.explain):
+            return start()[1]
+        retracer = retracer_for(subject, strategy, program, notation)
+        recorder = TreeRecorder(retracer, max(MAX_NODES, self._most + 1) if drawn_whole else 1)
+        attempts = Attempts(retracer.setting) if arguments.explain else None
+        run, results = start(recorder, *filter(None, [attempts]))
+        if arguments.export:
+            self._trees.append(recorder.tree)
+        shown = self._shown(recorder.follow(run, results), recorder.tree, attempts)
+        self._running.add(shown)
+        return shown
+
+    def _shown(self, results: Results, tree: SearchTree, attempts: Attempts | None) -> Results:
+        try:
+            with closing(results):
+                for index, result in enumerate(results):
+                    if self._trace:
+                        self._draw_trace(f"result {index + 1}", tree.derivation(index))
+                    yield result
+        except (FunLogError, KeyboardInterrupt):
+            if self._trace:
+                self._draw_trace("unfinished", tree._retracer.derivation(tree._last_trail))
+            raise
+        finally:
+            if self._arguments.tree:
+                self._draw(tree_lines(tree, self._terminal.width, self._most))
+            if attempts is not None:
+                self._draw(miss_lines(attempts.misses(), self._terminal.width))
+
+    def _draw_trace(self, title: str, derivation: Derivation) -> None:
+        self._draw([[(f"{title}: {counted(len(derivation.steps), 'step')}", "heading")]])
+        self._draw(trace_lines(derivation, self._terminal.width, self._most))
+
+    def _draw(self, lines: Iterable[Line]) -> None:
+        self._progress.clear()
+        self._terminal.draw(lines)
+
+    def finish(self) -> None:
+        for results in list(self._running):
+            results.close()
+        if self._stats is not None and self._strategies:
+            inventories = [
+                Inventory([*program.labels.values(), *strategies], program)
+                for program, strategies in self._strategies.items()
+            ]
+            self._draw(usage_lines(RuleUsage(self._stats, inventories), self._terminal.width))
+        for path in self._arguments.export if self._trees else ():
+            export(self._trees, path, self._arguments.max_drawn)

@@ -1,0 +1,99 @@
+"""Derivations as data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from funlog.engine.strategy import Elementary, Strategy
+from funlog.evaluation.evaluate import Bindings
+from funlog.program import Program
+from funlog.syntax.notation import Notation
+from funlog.terms import FREE, Term, Theory, forms
+from funlog.terms.context import Context
+from funlog.workbench.sites import Position, spine
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """`rule` rewrote `redex`, the subterm of `before` at `position`, to `reduct`, which made the whole term `after`.
+
+    `after` is flattened and sorted. In the middle of `All` or `Some`, `before` is not: it has the arguments where the
+    strategy still sees them. `premises` has a derivation for each `where` clause that took steps, by its index.
+    """
+
+    rule: Elementary
+    position: Position
+    bindings: Mapping[str, Term | tuple[Term, ...]]
+    before: Term
+    after: Term
+    redex: Term
+    reduct: Term
+    premises: Mapping[int, Derivation] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str | None:
+        return self.rule.label
+
+    def __repr__(self) -> str:
+        from funlog.workbench.views.trace import step_summary
+
+        return f"<Step {step_summary(self)}>"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a derivation or search was made with."""
+
+    strategy: Strategy
+    program: Program = field(compare=False)
+    notation: Notation = field(compare=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """The steps that lead from `subject` to `result`. It prints as `--trace` does."""
+
+    subject: Term
+    result: Term
+    steps: Sequence[Step]
+    _setting: Setting = field(compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Derivation of {self._setting.notation.show(self.result, 60)} in {counted(len(self.steps), 'step')}>"
+
+    def __str__(self) -> str:
+        from funlog.workbench.views.lines import plain
+        from funlog.workbench.views.trace import trace_lines
+
+        return plain(trace_lines(self))
+
+    def _repr_html_(self) -> str:
+        from funlog.workbench.views.html import derivation_fragment
+
+        return derivation_fragment(self)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def as_data(bindings: Bindings) -> dict[str, Term | tuple[Term, ...]]:
+    """The bindings with each context as a term that has `Hole` in it."""
+    return {name: v.plug(forms.HOLE, FREE) if isinstance(v, Context) else v for name, v in bindings.items()}
+
+
+def rewritten(before: Term, position: Position, reduct: Term, theory: Theory) -> tuple[Term, Position]:
+    """`before` with `reduct` at `position`, flattened and sorted, and the smallest subterm that now holds it."""
+    term, indices = reduct, list[int]()
+    for parent, index in zip(spine(before, position)[-2::-1], reversed(position), strict=True):
+        assert parent.head is not None
+        built = theory.build(parent.head, (*parent.args[:index], term, *parent.args[index + 1 :]))
+        if built.args[index : index + 1] == (term,):
+            indices.append(index)
+        elif term in built.args:
+            indices.append(built.args.index(term))
+        else:
+            indices.clear()
+        term = built
+    return term, tuple(reversed(indices))

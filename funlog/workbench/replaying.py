@@ -1,0 +1,153 @@
+"""Checks derivations against the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+from funlog.budget import Budget
+from funlog.engine.strategy import Strategy, StrategyLike
+from funlog.engine.trail import Observer, Reduction
+from funlog.errors import FunLogError
+from funlog.evaluation.evaluate import Bindings, evaluate
+from funlog.matching.matcher import matches
+from funlog.matching.patterns import Pattern
+from funlog.program import Program
+from funlog.rules.rule import Clause, LinkedRule, Rule
+from funlog.runs import linker_for, start_run, strategy_of
+from funlog.terms import Term
+from funlog.workbench.derivation import Derivation, Step, as_data, rewritten
+from funlog.workbench.inventory import Inventory
+from funlog.workbench.views.phrases import position_text, rule_name
+
+
+class ReplayError(FunLogError):
+    """A derivation that the rules do not bear out. `step` is the one at fault, if it is one step."""
+
+    step: Step | None = None
+
+
+def replay(
+    derivation: Derivation,
+    strategy: StrategyLike | None = None,
+    *,
+    program: Program | None = None,
+    timeout: float | None = None,
+) -> Term:
+    """Applies each step's rule again, and gives the result if all is as `derivation` says.
+
+    The rules must be among those of `strategy` in `program`; both default to what the derivation was made with.
+    """
+    setting = derivation._setting
+    program = program or setting.program
+    replaying = _Replay(program, Budget(timeout=timeout))
+    waiting = [(derivation, setting.strategy if strategy is None else strategy_of(strategy, program), "")]
+    while waiting:
+        waiting += replaying.check(*waiting.pop())
+    return derivation.result
+
+
+class _Replay:
+    def __init__(self, program: Program, budget: Budget) -> None:
+        self._program = program
+        self._budget = budget
+        self._theory = program._theory()
+        self._linker = linker_for(program, compiled=False)
+        self._inventories: dict[int, tuple[Strategy, Inventory]] = {}
+
+    def check(self, derivation: Derivation, strategy: Strategy, of: str) -> Iterator[tuple[Derivation, Strategy, str]]:
+        """Checks the steps, and yields their premises to be checked in turn."""
+        if id(strategy) not in self._inventories:  # by identity, since equal strategies may differ in their labels
+            self._linker.check(strategy)
+            self._inventories[id(strategy)] = strategy, Inventory([strategy], self._program)
+        inventory = self._inventories[id(strategy)][1]
+        term = derivation.subject
+        for number, step in enumerate(derivation.steps, 1):
+            self._budget.spend()
+            if fault := self._fault(step, term, inventory):
+                error = ReplayError(f"step {number}{of} ({rule_name(step.rule, 60)}): {fault}")
+                error.step = step
+                raise error
+            for clause, premise in step.premises.items():
+                assert isinstance(step.rule, Rule)
+                yield premise, step.rule.strategies[clause], " of a premise"
+            term = step.after
+        if term is not derivation.result:
+            raise ReplayError(f"the steps{of} lead to {self._show(term)}, not to {self._show(derivation.result)}")
+
+    def _fault(self, step: Step, term: Term, inventory: Inventory) -> str | None:
+        if inventory.original(step.rule) is None:
+            return "the strategy has no such rule"
+        if step.before is not term and self._theory.canonical(step.before) is not term:
+            return f"it starts from {self._show(step.before)}, but the term is {self._show(term)}"
+        redex = step.before
+        for index in step.position:
+            if not 0 <= index < len(redex.args):
+                return f"the term has no position {position_text(step.position)}"
+            redex = redex.args[index]
+        if redex is not step.redex:
+            return f"the subterm at its position is {self._show(redex)}, not {self._show(step.redex)}"
+        clauses = len(step.rule.strategies) if isinstance(step.rule, Rule) else 0
+        if any(clause not in range(clauses) for clause in step.premises):
+            return "it has a premise for a clause that the rule does not have"
+        if not (self._follows(step) if isinstance(step.rule, Rule) else self._is_yielded(step)):
+            given = "bindings and premises" if clauses else "bindings"
+            return f"the rule does not take {self._show(redex)} to {self._show(step.reduct)} with these {given}"
+        after, _ = rewritten(step.before, step.position, step.reduct, self._theory)
+        return None if after is step.after else f"it gives {self._show(after)}, not {self._show(step.after)}"
+
+    def _follows(self, step: Step) -> bool:
+        rule = self._linker.link(step.rule)
+        assert isinstance(rule, LinkedRule)
+        ways = self._agreeing(rule.pattern, step.redex, None, step)
+        for index, clause in enumerate(rule.clauses):
+            ways = self._through(clause, step.premises.get(index), ways, step)
+        return any(
+            as_data(bindings) == step.bindings and evaluate(rule.right, bindings, self._theory) is step.reduct
+            for bindings in ways
+        )
+
+    def _agreeing(self, pattern: Pattern, term: Term, known: Bindings | None, step: Step) -> Iterator[Bindings]:
+        found = matches(pattern, term, self._theory, self._budget, known)
+        return (bindings for bindings in found if as_data(bindings).items() <= step.bindings.items())
+
+    def _through(
+        self, clause: Clause, premise: Derivation | None, ways: Iterable[Bindings], step: Step
+    ) -> Iterator[Bindings]:
+        for bindings in ways:
+            subject = evaluate(clause.subject, bindings, self._theory)
+            if premise is not None and premise.steps:
+                if premise.subject is subject:
+                    yield from self._agreeing(clause.pattern, premise.result, bindings, step)
+            elif self._gives_back(clause.strategy, subject):
+                yield from self._agreeing(clause.pattern, subject, bindings, step)
+
+    def _gives_back(self, strategy: Strategy, term: Term) -> bool:
+        """A clause without steps is a test, of which the derivation has no record."""
+        _, results = start_run(
+            term, strategy, program=self._program, budget=self._budget, search="breadth", compiled=False
+        )
+        with closing(results):
+            return term in results
+
+    def _is_yielded(self, step: Step) -> bool:
+        """Breadth first, because an earlier match may yield for ever."""
+        run, results = start_run(
+            step.redex,
+            step.rule,
+            program=self._program,
+            budget=self._budget,
+            search="breadth",
+            distinct=False,
+            observer=Observer(),
+        )
+        with closing(results):
+            return any(
+                result is step.reduct
+                and isinstance(run.trail, Reduction)
+                and as_data(run.trail.bindings) == step.bindings
+                for result in results
+            )
+
+    def _show(self, term: Term) -> str:
+        return self._program.notation.show(term, limit=80)

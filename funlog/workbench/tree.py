@@ -1,0 +1,105 @@
+"""The tree of all the steps that a search took."""
+
+from __future__ import annotations
+
+import os
+from typing import Literal, TypeAlias
+
+from funlog.engine.trail import Reduction, Trail
+from funlog.terms import Term
+from funlog.workbench.derivation import Derivation, Step
+from funlog.workbench.retracing import Retracer
+
+Status: TypeAlias = Literal["result", "repeated result", "revisit", "dead end", "test", "open"]
+
+
+class Node:
+    """The subject, or a step and the term it led to. `result` numbers the result found here, from 1."""
+
+    def __init__(self, tree: SearchTree, parent: Node | None, reduction: Reduction | None) -> None:
+        self.parent = parent
+        self.children: list[Node] = []
+        self.result: int | None = None
+        self._tree = tree
+        self._reduction = reduction
+        self._repeated = self._revisit = self._open = False
+        # What followed this node once the tree was full.
+        self._unrecorded_steps = self._unrecorded_results = 0
+
+    @property
+    def step(self) -> Step | None:
+        """Its premises are not in it: they are the nodes before it."""
+        return self._tree._retracer.step(self._reduction) if self._reduction else None
+
+    @property
+    def term(self) -> Term:
+        step = self.step
+        return step.after if step else self._tree.subject
+
+    @property
+    def level(self) -> int:
+        """How many `where` clauses deep the step was taken. Above 0, `term` comes from the subject of a clause."""
+        return self._tree._retracer.sites.of(self._reduction.pending).level if self._reduction else 0
+
+    @property
+    def status(self) -> Status | None:
+        """None for a node that the search only passed through."""
+        if self.result is not None:
+            return "repeated result" if self._repeated else "result"
+        if self.children or self._unrecorded_steps:
+            return None
+        if self._open:
+            return "open"
+        if self._revisit:
+            return "revisit"
+        in_test = self._reduction and self._tree._retracer.sites.of(self._reduction.pending).in_test
+        return "test" if in_test else "dead end"
+
+    def __repr__(self) -> str:
+        return f"<Node {self._tree._retracer.setting.notation.show(self.term, 60)}: {self.status or 'passed'}>"
+
+
+class SearchTree:
+    """`nodes` are in the order they were made, the root first; `steps` also counts those that did not fit.
+
+    `complete` says that the search ran to its end. Otherwise `stopped` is the limit or error that ended it, if any.
+    It prints as `--tree` does.
+    """
+
+    def __init__(self, retracer: Retracer) -> None:
+        self.subject = retracer.subject
+        self.root = Node(self, None, None)
+        self.nodes = [self.root]
+        self.steps = 0
+        self.results: list[Term] = []
+        self.complete = False
+        self.stopped: str | None = None
+        self._retracer = retracer
+        self._trails: list[Trail | None] = []
+        self._last_trail: Trail | None = None
+
+    def derivation(self, index: int) -> Derivation:
+        """The derivation of `results[index]`."""
+        return self._retracer.derivation(self._trails[index], self.results[index])
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Writes a `.json`, `.dot` or `.html` file."""
+        from funlog.workbench.exporting import export
+
+        export([self], path)
+
+    def __repr__(self) -> str:
+        from funlog.workbench.views.outline import summary
+
+        return f"<SearchTree: {summary(self)}>"
+
+    def __str__(self) -> str:
+        from funlog.workbench.views.lines import plain
+        from funlog.workbench.views.tree import tree_lines
+
+        return plain(tree_lines(self))
+
+    def _repr_html_(self) -> str:
+        from funlog.workbench.views.html import tree_fragment
+
+        return tree_fragment(self)

@@ -1,0 +1,43 @@
+"""How much each rule was used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from funlog.engine.stats import RuleCount, Stats
+from funlog.engine.strategy import Elementary, Strategy, StrategyLike
+from funlog.program import Program, program_or_default
+from funlog.runs import strategy_of
+from funlog.workbench.inventory import Inventory
+
+
+class RuleUsage:
+    """`rules` has the counts of each rule, also of those that were never tried. It prints as `--stats` does."""
+
+    def __init__(self, stats: Stats, inventories: Iterable[Inventory]) -> None:
+        inventories = list(inventories)
+        counts = {(rule.label, rule): RuleCount(rule) for inventory in inventories for rule in inventory.rules}
+        for count in stats.rules:
+            originals = (inventory.original(count.rule) for inventory in inventories)
+            rule = next(filter(None, originals), count.rule)
+            total = counts.setdefault((rule.label, rule), RuleCount(rule))
+            total.attempts += count.attempts
+            total.reductions += count.reductions
+        self.rules = list(counts.values())
+
+    @property
+    def never_fired(self) -> list[Elementary]:
+        return [count.rule for count in self.rules if not count.reductions]
+
+    def __str__(self) -> str:
+        from funlog.workbench.views.lines import plain
+        from funlog.workbench.views.usage import usage_lines
+
+        return plain(usage_lines(self))
+
+
+def rule_usage(stats: Stats, strategy: StrategyLike | None = None, *, program: Program | None = None) -> RuleUsage:
+    """What `stats` says of the rules that `strategy` can apply, or with no strategy, of all rules of the program."""
+    program = program_or_default(program)
+    strategies: Iterable[Strategy] = program.labels.values() if strategy is None else [strategy_of(strategy, program)]
+    return RuleUsage(stats, [Inventory(strategies, program)])

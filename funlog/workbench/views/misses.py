@@ -1,0 +1,45 @@
+"""Why rules did not apply, as lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from funlog.syntax.printer import STANDARD
+from funlog.terms import FALSE, Variable
+from funlog.workbench.derivation import counted
+from funlog.workbench.explaining import Miss
+from funlog.workbench.views.excerpt import excerpt, short
+from funlog.workbench.views.lines import GAP, WIDTH, Line, flowed, width_of
+from funlog.workbench.views.phrases import binding_texts, rule_name, rule_text
+
+_MOST_MISSES = 20
+_INDENT = ("  ", "")
+
+
+def miss_lines(misses: Sequence[Miss], width: int = WIDTH) -> Iterator[Line]:
+    if not misses:
+        yield [("nothing to explain: each rule that was tried applied, and none came close again", "faint")]
+    for miss in misses[:_MOST_MISSES]:
+        title = [(rule_name(miss.rule, width // 2), "rule"), (" does not apply to ", "")]
+        yield [*title, *excerpt(miss.term, miss._notation, width - width_of(title))]
+        if miss.rule.label and miss.expected is not None:
+            yield [_INDENT, (f"rule: {rule_text(miss.rule, width - 8)}", "faint")]
+        yield from flowed([(" ", "")], _cause(miss, width - 6), "dead-end", [_INDENT, _INDENT], width)
+        if miss.bindings:
+            words = binding_texts(miss.bindings, miss._notation, width * 2 // 5)
+            yield from flowed([_INDENT, ("with", "")], words, "", [_INDENT, _INDENT], width)
+    if len(misses) > _MOST_MISSES:
+        yield [(f"{GAP} {counted(len(misses) - _MOST_MISSES, 'rule')} left out", "faint")]
+
+
+def _cause(miss: Miss, width: int) -> list[str]:
+    if miss.expected is None:
+        return ["its function gave no result"]
+    expected = short(miss.expected, STANDARD, width - 10).strip()
+    found = " or ".join(short(term, miss._notation, width // len(miss.found) - 4) for term in miss.found)
+    if miss.reason == "guard":
+        return [f"the guard {expected}", *(["is false"] if miss.found == (FALSE,) else ["is not True but", found])]
+    if miss.reason == "clause":
+        return [expected, *(["has no result that matches, only", found] if found else ["has no result"])]
+    repeated = isinstance(miss.expected, Variable) and miss.expected.name in miss.bindings
+    return [f"expected {expected}{' again' * repeated},", "found only" if miss.found[1:] else "found", found]

@@ -1,0 +1,43 @@
+"""The wording that the views share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from funlog.engine.strategy import Elementary
+from funlog.syntax.notation import Notation
+from funlog.syntax.printer import STANDARD
+from funlog.terms import Term, forms
+from funlog.workbench.sites import Position
+from funlog.workbench.views.excerpt import short
+from funlog.workbench.views.lines import GAP, clipped
+
+_LONGEST_POSITION = 8
+
+
+def rule_text(rule: Elementary, width: int) -> str:
+    syntax = rule.as_term()
+    return short(syntax, STANDARD, width + 2)[1:-1] if syntax.head is forms.RULE else short(syntax, STANDARD, width)
+
+
+def rule_name(rule: Elementary, width: int) -> str:
+    return clipped(rule.label, width) if rule.label else short(rule.as_term(), STANDARD, width)
+
+
+def position_text(position: Position) -> str:
+    """As `At` takes it. The middle of a long one is left out."""
+    if len(position) > _LONGEST_POSITION:
+        return f"[{position[0]}, {position[1]}, {GAP}, {position[-1]}] (depth {len(position):,})"
+    return str(list(position))
+
+
+def value_text(value: Term | tuple[Term, ...], notation: Notation, width: int) -> str:
+    if isinstance(value, Term):
+        return short(value, notation, width)
+    return f"({clipped(', '.join([short(item, notation, width) for item in value[:width]]), width - 2)})"
+
+
+def binding_texts(bindings: Mapping[str, Term | tuple[Term, ...]], notation: Notation, width: int) -> list[str]:
+    """One `name = value` for each, with the commas between them. `width` is that of a value."""
+    texts = [f"{clipped(name, 20)} = {value_text(value, notation, width)}" for name, value in bindings.items()]
+    return [text + "," for text in texts[:-1]] + texts[-1:]
