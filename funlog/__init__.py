@@ -39,10 +39,31 @@ from funlog.formats import load
 from funlog.program import Program
 from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
 
+if TYPE_CHECKING:
+    from funlog.workbench.derivation import Derivation, Step
+    from funlog.workbench.explaining import Miss, explain
+    from funlog.workbench.json_format import read_derivations
+    from funlog.workbench.recording import derivations, search_tree
+    from funlog.workbench.replaying import ReplayError, replay
+    from funlog.workbench.tree import SearchTree
+    from funlog.workbench.usage import rule_usage
+
 __version__ = "0.1.0"
 
 # Imported on first use, to keep start-up short: the module of each name.
-_LAZY: dict[str, str] = {}
+_LAZY: dict[str, str] = {
+    "Derivation": "funlog.workbench.derivation",
+    "Step": "funlog.workbench.derivation",
+    "Miss": "funlog.workbench.explaining",
+    "explain": "funlog.workbench.explaining",
+    "read_derivations": "funlog.workbench.json_format",
+    "derivations": "funlog.workbench.recording",
+    "search_tree": "funlog.workbench.recording",
+    "ReplayError": "funlog.workbench.replaying",
+    "replay": "funlog.workbench.replaying",
+    "SearchTree": "funlog.workbench.tree",
+    "rule_usage": "funlog.workbench.usage",
+}
 
 if not TYPE_CHECKING:
 
@@ -66,6 +87,7 @@ __all__ = [
     "Compound",
     "DeclareFunction",
     "DeclareRule",
+    "Derivation",
     "EvaluationError",
     "Exhaust",
     "Extended",
@@ -75,6 +97,7 @@ __all__ = [
     "IfThenElse",
     "Innermost",
     "LimitExceeded",
+    "Miss",
     "Number",
     "Once",
     "One",
@@ -86,10 +109,13 @@ __all__ = [
     "Rec",
     "Ref",
     "Repeat",
+    "ReplayError",
     "RuleError",
+    "SearchTree",
     "SetAlias",
     "Some",
     "Stats",
+    "Step",
     "Strategy",
     "String",
     "Symbol",
@@ -99,9 +125,15 @@ __all__ = [
     "Try",
     "Until",
     "Variable",
+    "derivations",
+    "explain",
     "load",
+    "read_derivations",
+    "replay",
     "results",
     "rule",
+    "rule_usage",
+    "search_tree",
     "strategy",
     "term",
     "to_python",
