@@ -86,7 +86,7 @@ def resolve(term: Term, variables: Mapping[str, Kind], environment: Environment,
         if not quoted:
             if head is forms.QUOTE and len(args) == 1:
                 return resolve(part.args[0], variables, environment, quoted=True)
-            if head in LAZY_FORMS and LAZY_FORMS[head] in (None, len(args)):
+            if args and head in LAZY_FORMS and LAZY_FORMS[head] in (None, len(args)):  # And() is data
                 return Expression(Op.LAZY, part, head, tuple(args))
             function = environment.functions.get(head)
             if function is not None and function.arity in (None, len(args)):
