@@ -1,0 +1,89 @@
+"""Dataclasses, and the named tuples and enums among them: the class is the head, and the fields are the arguments."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from enum import Enum
+from typing import Any
+
+from funlog.bridges.trees import Branch, branch_to, brief, convert
+from funlog.bridges.values import VALUE_HEADS, from_value, to_value
+from funlog.errors import FunLogError
+from funlog.evaluation.python import as_term
+from funlog.terms import String, Symbol, Term
+
+
+def from_dataclass(value: object) -> Term:
+    """The term of a dataclass instance, or of a container of them. Fields with `init=False` are left out."""
+    classes = _Classes()
+
+    def visit(node: Any) -> Term | Branch:
+        cls = type(node)
+        if isinstance(node, Enum):
+            return branch_to(classes.add(cls), [node.name if node.name in type(node).__members__ else node.value])
+        if _is_record(cls):
+            return branch_to(classes.add(cls), [getattr(node, name) for name in _field_names(cls)])
+        return from_value(node)
+
+    term: Term = convert(value, visit, share=True)
+    return term
+
+
+def to_dataclass(term: Term | str, classes: Iterable[type] | type) -> Any:
+    """New instances for `term`. `classes` are the dataclasses, named tuples and enums that its heads may name."""
+    known = _Classes()
+    for cls in [classes] if isinstance(classes, type) else classes:
+        if not isinstance(cls, type) or not (_is_record(cls) or issubclass(cls, Enum)):
+            raise FunLogError(f"{cls!r} is not a dataclass, a named tuple or an enum")
+        known.add(cls)
+
+    def visit(node: Term) -> Any:
+        if node.head is None or node.head in VALUE_HEADS:
+            return to_value(node)
+        if node.head not in known:
+            given = ", ".join(head.name for head in known) or "none"
+            raise FunLogError(f"no class is given for {brief(node)}", mend=f"add it to the classes, which are: {given}")
+        cls = known[node.head]
+        return _member(cls, node) if issubclass(cls, Enum) else _instance(cls, node)
+
+    return convert(as_term(term), visit, share=False)
+
+
+class _Classes(dict[Symbol, type]):
+    def add(self, cls: type) -> Symbol:
+        """The head of `cls`. It gets a prime if it would be taken for a built-in value, as `List` would."""
+        head = Symbol(cls.__name__)
+        if head in VALUE_HEADS:
+            head = Symbol(head.name + "'")
+        if self.setdefault(head, cls) is not cls:
+            raise FunLogError(f"two classes are called {cls.__name__}", mend="rename one of them")
+        return head
+
+
+def _is_record(cls: type) -> bool:
+    return dataclasses.is_dataclass(cls) or (issubclass(cls, tuple) and hasattr(cls, "_fields"))
+
+
+def _field_names(cls: Any) -> list[str]:
+    if dataclasses.is_dataclass(cls):
+        return [field.name for field in dataclasses.fields(cls) if field.init]
+    return list(cls._fields)
+
+
+def _instance(cls: type, term: Term) -> Branch:
+    names = _field_names(cls)
+    if len(term.args) != len(names):
+        mend = f"write {term.head}({', '.join(names)})"
+        raise FunLogError(f"{brief(term)} does not have the fields of {cls.__name__}", mend=mend)
+    return Branch(term.args, lambda values: cls(**dict(zip(names, values, strict=True))))
+
+
+def _member(cls: type[Enum], term: Term) -> Enum:
+    """By name; a combination of flags has none, and goes by its value."""
+    try:
+        (key,) = term.args
+        return cls[key.value] if isinstance(key, String) else cls(to_value(key))
+    except (KeyError, ValueError):
+        mend = f"its members are: {', '.join(cls.__members__)}"
+        raise FunLogError(f"{brief(term)} is not a member of {cls.__name__}", mend=mend) from None
