@@ -55,7 +55,7 @@ class Budget:
     def poll(self) -> None:
         self.check_time()
         now = monotonic()
-        self._idle_work = self._idle_work + self._granted if self.steps == self._steps_polled else 0
+        self._idle_work = self._idle_work + self._granted - self.allowance if self.steps == self._steps_polled else 0
         if self._idle_work > MAX_WORK_PER_STEP and self.max_steps < sys.maxsize:
             raise LimitExceeded(
                 "stopped a search for the next step that goes on far longer than a step limit allows",

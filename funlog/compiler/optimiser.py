@@ -2,11 +2,152 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import groupby
+
+from funlog.combinators import NF, Choice, Compose, Exhaust, Fail, Id, IfThenElse, Innermost, Once, Ref, Repeat, RWRule
+from funlog.compiler.innermost import Normaliser, plan_for
+from funlog.compiler.normal_forms import NormalForm, NormalFormFirst
+from funlog.compiler.rule_sets import RuleSet
+from funlog.compiler.shortcuts import FirstStep, FirstSteps
+from funlog.engine.strategy import Deferred, Derived, Elementary, Strategy
 from funlog.linker import PlainLinker
+from funlog.matching.variables import plain_name
 from funlog.program import Program
+from funlog.rules.python_rule import PythonRule
+from funlog.rules.rule import Rule
+from funlog.terms import subterms
+
+# How many strategies are looked at, through labels and definitions, to answer one question about a strategy.
+_LONGEST_LOOK = 100_000
+_LONGEST_ALIAS_CHAIN = 50
 
 
 class Compiler(PlainLinker):
+    """When `counting`, rules are tried one by one so that each has its counts; normalisation is still compiled."""
+
     def __init__(self, program: Program, counting: bool) -> None:
         super().__init__(program)
         self._counting = counting
+        self._rule_sets: dict[tuple[int, ...], RuleSet] = {}
+        self._normalisers: dict[RuleSet, Normaliser | None] = {}
+        self._labelled: dict[str, RuleSet | None] = {}
+
+    def _link(self, strategy: Strategy) -> Strategy:
+        if not self._counting:
+            if rules := self._rule_set(strategy):
+                return rules
+            if isinstance(strategy, Choice):
+                return Choice(*map(self.link, self._grouped(strategy)))
+            if isinstance(strategy, Once | Exhaust) and (rules := self._rule_set(strategy.step)):
+                return (FirstStep if isinstance(strategy, Once) else FirstSteps)(strategy.linked(self), rules)
+        if isinstance(strategy, Exhaust) and isinstance(rewrite := self._meaning(strategy.step), RWRule):
+            return self._normal_form(strategy, rewrite, watch=False)
+        is_closure = isinstance(strategy, NF) or (isinstance(strategy, Repeat) and self._meaning(strategy.finish) == Id)
+        if is_closure and isinstance(rewrite := self._meaning(next(strategy.parts())), RWRule):
+            return self._normal_form_first(strategy, rewrite)
+        return strategy.linked(self)
+
+    def _meaning(self, strategy: Strategy) -> Strategy:
+        for _ in range(_LONGEST_ALIAS_CHAIN):
+            if isinstance(strategy, Ref):
+                strategy = self.lookup(strategy.name, strategy.arguments, strategy.at)
+        return strategy
+
+    def _rules_of(self, strategy: Strategy) -> list[Elementary] | None:
+        """The rules, in order, if the strategy is only a choice among rules."""
+        rules: list[Elementary] = []
+        waiting: list[tuple[Strategy, frozenset[str]]] = [(strategy, frozenset())]
+        while waiting and len(rules) < _LONGEST_LOOK:
+            part, labels = waiting.pop()
+            if isinstance(part, Rule | PythonRule):
+                rules.append(part)
+            elif isinstance(part, Choice):
+                waiting += [(operand, labels) for operand in reversed(part.operands)]
+            elif isinstance(part, Ref) and part.name not in labels and len(labels) < _LONGEST_ALIAS_CHAIN:
+                waiting.append((self.lookup(part.name, part.arguments, part.at), labels | {part.name}))
+            elif part != Fail:
+                return None
+        return None if waiting or not rules else rules
+
+    def _rule_set(self, strategy: Strategy) -> RuleSet | None:
+        label = strategy.name if isinstance(strategy, Ref) and not strategy.arguments else None
+        if label in self._labelled:
+            return self._labelled[label]
+        rules = self._rules_of(strategy)
+        # A rule set keeps its rules alive, so their ids are not used again.
+        found = self._rule_sets.setdefault(tuple(map(id, rules)), RuleSet(strategy, rules, self)) if rules else None
+        return self._labelled.setdefault(label, found) if label else found
+
+    def _grouped(self, choice: Choice) -> list[Strategy]:
+        grouped: list[Strategy] = []
+        for are_rules, operands in groupby(choice.operands, lambda operand: self._rules_of(operand) is not None):
+            run = list(operands)
+            grouped += [Choice(*run)] if are_rules and len(run) < len(choice.operands) else run
+        return grouped
+
+    def _normal_form(self, source: Strategy, rewrite: RWRule, watch: bool) -> NormalForm:
+        linked = rewrite.linked(self)
+        assert isinstance(linked, RWRule)
+        rules = linked.step if isinstance(linked.step, RuleSet) else None
+        return NormalForm(source, linked, rules, partial(self._normaliser, rewrite), watch)
+
+    def _normal_form_first(self, closure: Strategy, rewrite: RWRule) -> Strategy:
+        assert isinstance(closure, Derived)
+
+        def body() -> Strategy:
+            # The search must come back to itself, not to the shortcut.
+            return self.link(_replaced(closure.definition(), closure, search))
+
+        search = Deferred(closure, body, is_closure=True)
+        direct = self._normal_form(closure, rewrite, watch=True)
+        return NormalFormFirst(closure, direct, search, self._is_pure(rewrite))
+
+    def _innermost_rules(self, rewrite: Strategy) -> RuleSet | None:
+        if not isinstance(rewrite, RWRule) or rewrite.traversal != "LeftmostIn" or rewrite.prohibit:
+            return None
+        return self._rule_set(rewrite.step)
+
+    def _normaliser(self, rewrite: RWRule) -> Normaliser | None:
+        rules = self._innermost_rules(rewrite)
+        if rules is None:
+            return None
+
+        def normalises(strategy: Strategy) -> bool:
+            meaning = self._meaning(strategy)
+            return isinstance(meaning, Innermost) and self._rule_set(meaning.step) is rules
+
+        if rules not in self._normalisers:
+            plan = plan_for(rules.rules, self.environment.theory, normalises)
+            self._normalisers[rules] = Normaliser(plan, self._counting) if plan else None
+        return self._normalisers[rules]
+
+    def _is_pure(self, strategy: Strategy) -> bool:
+        impure = {symbol for symbol, function in self.environment.functions.items() if not function.pure}
+        seen, waiting = {strategy}, [strategy]
+        while waiting and len(seen) < _LONGEST_LOOK:
+            part = waiting.pop()
+            if isinstance(part, Rule | PythonRule) and impure:
+                syntax = part.as_term() if isinstance(part, Rule) else part.pattern
+                if any(plain_name(item.head or item) in impure for item in subterms(syntax)):
+                    return False
+            if isinstance(part, Elementary) and not isinstance(part, Rule) and not part.pure:
+                return False
+            if isinstance(part, Ref) and part.arguments and self.is_recursive(part.name):
+                return False  # its unfolding may grow without end
+            inner = [self.lookup(part.name, part.arguments, part.at)] if isinstance(part, Ref) else [*part.parts()]
+            if isinstance(part, Derived):
+                inner = [part.definition()]
+            waiting += [item for item in inner if item not in seen]
+            seen.update(inner)
+        return not waiting
+
+
+def _replaced(strategy: Strategy, old: Strategy, new: Strategy) -> Strategy:
+    if strategy is old:
+        return new
+    return (
+        strategy.map(lambda part: _replaced(part, old, new))
+        if isinstance(strategy, Choice | Compose | IfThenElse)
+        else strategy
+    )

@@ -22,7 +22,7 @@ from funlog.matching.patterns import (
     copies,
     minimum,
 )
-from funlog.terms import TRUE, Arity, Term, Theory, compound, sort_key
+from funlog.terms import TRUE, Arity, Term, Theory, compound
 from funlog.terms.context import contexts
 
 # Linked lists, so that choice points share them. A goal is a method of `_Matcher` with its arguments.
@@ -207,7 +207,7 @@ class _Matcher:
             yield from multisets.splits(items, least, most, pool, copies(parent, index))
             return
         if isinstance(known, _Run):
-            taken = tuple(sorted(known.value(), key=sort_key))
+            taken = multisets.of(known.value())
         else:
             taken = known.args if parent.flat and known.head is parent.head else (known,)
         rest = multisets.without(items, taken)

@@ -7,9 +7,13 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import TypeAlias
 
-from funlog.terms import Term
+from funlog.terms import Term, sort_key
 
 Terms: TypeAlias = tuple[Term, ...]
+
+
+def of(items: Terms) -> Terms:
+    return tuple(sorted(items, key=sort_key))
 
 
 def first_places(items: Terms) -> Iterator[tuple[int, Term]]:

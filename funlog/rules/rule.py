@@ -16,6 +16,9 @@ from funlog.matching.patterns import Pattern, prepare, walk
 from funlog.matching.variables import Scope, with_plain_calls
 from funlog.terms import Term, compound, forms
 
+# High, so that a step budget soon stops a rule whose clause calls it again before any step is taken.
+_WORK_PER_CLAUSE = 200
+
 
 class Where(NamedTuple):
     """`where pattern := strategy @ subject`."""
@@ -135,6 +138,7 @@ class LinkedRule(MatchingRule):
         if done == len(self.clauses):
             yield run.step(self.source, term, evaluate(self.right, bindings, run.theory), bindings, pending)
         else:
+            run.budget.spend(_WORK_PER_CLAUSE)
             clause = self.clauses[done]
             waiting = AwaitedClause(self, done, term, bindings)
             yield evaluate(clause.subject, bindings, run.theory), clause.strategy, Stack(waiting, pending)

@@ -1,0 +1,104 @@
+"""Writes Python source. Terms and functions enter it only through a table, so users' text never becomes code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from funlog.evaluation.builtins import equal
+from funlog.evaluation.evaluate import build_on, call, evaluate
+from funlog.matching import multisets
+from funlog.matching.matcher import matches
+from funlog.terms import FALSE, TRUE, Integer, Number, Theory, compound, integer
+from funlog.terms.context import contexts
+
+FILE_NAME = "<compiled rules>"
+
+_RUNTIME: dict[str, Any] = {
+    **{f.__name__: f for f in (build_on, call, compound, contexts, equal, evaluate, integer, matches, Integer, Number)},
+    "multisets": multisets,
+    "TRUE": TRUE,
+    "FALSE": FALSE,
+}
+
+
+class Namespace:
+    """The globals of generated code."""
+
+    def __init__(self, theory: Theory) -> None:
+        self.theory = theory
+        self.values: dict[str, Any] = {**_RUNTIME, "theory": theory}
+        self._names: dict[int, str] = {}
+
+    def constant(self, value: object) -> str:
+        name = self._names.setdefault(id(value), f"K{len(self._names)}")
+        self.values[name] = value
+        return name
+
+
+class Code:
+    """One function. A test that fails falls through to whatever follows the enclosing `nested` block."""
+
+    def __init__(self, namespace: Namespace, name: str, parameters: str) -> None:
+        self.namespace = namespace
+        self.constant = namespace.constant
+        self.depth = 1
+        self._name = name
+        self._lines = [f"def {name}({parameters}):"]
+        self._locals = 0
+        # The expressions whose values are in a variable at this point, with its number and depth.
+        self._known: dict[str, tuple[int, int]] = {}
+
+    def line(self, text: str) -> None:
+        self._lines.append(" " * self.depth + text)
+
+    def open(self, header: str) -> None:
+        self.line(f"{header}:")
+        self.depth += 1
+
+    def require(self, condition: str) -> None:
+        self.open(f"if {condition}")
+
+    def loop(self, header: str) -> None:
+        self.open(f"for {header}")
+        self.line("budget.allowance -= 1")
+        self.line("if budget.allowance < 0: budget.poll()")
+
+    @contextmanager
+    def nested(self, header: str | None = None) -> Iterator[None]:
+        """Closes every block that is opened inside. Their variables are used again, which keeps frames small."""
+        depth, used = self.depth, self._locals
+        if header:
+            self.open(header)
+        yield
+        if self._lines[-1].endswith(":"):
+            self.line("pass")
+        self.depth = depth
+        self._known = {text: place for text, place in self._known.items() if place[1] <= depth}
+        self._locals = max([used, *(number for number, _ in self._known.values())])
+
+    def fresh(self) -> str:
+        self._locals += 1
+        return f"v{self._locals}"
+
+    def local(self, expression: str) -> str:
+        """A variable that holds the value of `expression`, which must have no side effects."""
+        if expression.isidentifier():
+            return expression
+        if expression not in self._known:
+            self.line(f"{self.fresh()} = {expression}")
+            self._known[expression] = (self._locals, self.depth)
+        return self.recall(expression)
+
+    def recall(self, expression: str) -> str:
+        return f"v{self._known[expression][0]}" if expression in self._known else expression
+
+    def function(self) -> Callable[..., Any]:
+        defined: dict[str, Callable[..., Any]] = {}
+        exec(compile("\n".join(self._lines), FILE_NAME, "exec"), self.namespace.values, defined)
+        return defined[self._name]
+
+
+def row(items: list[str]) -> str:
+    return f"({''.join(f'{item}, ' for item in items)})"

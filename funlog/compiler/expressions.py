@@ -1,0 +1,163 @@
+"""Guards and right sides as Python expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from funlog.compiler.code import Code, row
+from funlog.evaluation.builtins import LENGTH, MOD, QUOTIENT
+from funlog.evaluation.expressions import Expression, Op
+from funlog.terms import LIST, Integer, Number, Symbol, forms
+
+# Anything deeper is left to the plain evaluator, as Python limits the nesting of source.
+MAX_DEPTH = 20
+
+_COMPARISONS = {
+    forms.EQUAL: "==",
+    forms.UNEQUAL: "!=",
+    forms.LESS: "<",
+    forms.LESS_EQUAL: "<=",
+    forms.GREATER: ">",
+    forms.GREATER_EQUAL: ">=",
+}
+_ON_INTEGERS = {forms.PLUS: "+", forms.SUBTRACT: "-", forms.TIMES: "*", MOD: "%", QUOTIENT: "//"}
+
+
+class Slot(NamedTuple):
+    """Where generated code finds the value of a variable."""
+
+    code: str
+    length: str | None = None  # only a sequence has one
+    ordered: bool = True  # false for a sequence that so far occurred only under orderless symbols
+
+
+class ExpressionWriter:
+    def __init__(self, code: Code, slots: Mapping[str, Slot]) -> None:
+        self.code = code
+        self.slots = slots
+
+    def bindings(self, names: Iterable[str]) -> str:
+        return "{" + ", ".join(f"{self.code.constant(name)}: {self.slots[name].code}" for name in sorted(names)) + "}"
+
+    def variable(self, node: Expression) -> str:
+        return self.code.recall(self.slots[node.symbol.name].code)
+
+    def interpreted(self, node: Expression) -> str:
+        return f"evaluate({self.code.constant(node)}, {self.bindings(node.names)}, theory)"
+
+    def value(self, node: Expression) -> str:
+        constant = self.code.constant
+        if node.op is Op.CONSTANT:
+            return constant(node.term)
+        if node.op is Op.VARIABLE:
+            return self.variable(node)
+        if node.depth > MAX_DEPTH:
+            return self.interpreted(node)
+        if node.op is Op.BUILD:
+            build = "compound" if self.code.namespace.theory.is_free(node.symbol) else "theory.build"
+            return f"{build}({constant(node.symbol)}, {self.arguments(node, self.value)})"
+        if node.op is Op.BUILD_ON:
+            return f"build_on({self.variable(node)}, {self.arguments(node, self.value)}, theory)"
+        if node.op is Op.PLUG:
+            return f"{self.variable(node)}.plug({self.value(node.args[0])}, theory)"
+        if node.op is Op.CALL:
+            return self._call(node)
+        if node.op is Op.LAZY and node.symbol is forms.IF:
+            return self.conditional(node, self.value, lambda undecided: undecided)
+        return self.interpreted(node)
+
+    def arguments(self, node: Expression, write: Callable[[Expression], str]) -> str:
+        if len(node.args) == 1 and node.args[0].op is Op.SPLICE:
+            return self.variable(node.args[0])
+        return row([f"*{self.variable(item)}" if item.op is Op.SPLICE else write(item) for item in node.args])
+
+    def conditional(self, node: Expression, write: Callable[[Expression], str], finish: Callable[[str], str]) -> str:
+        condition, then, otherwise = node.args
+        held = self.code.fresh()
+        test = f"({held} := {self.value(condition)})"
+        undecided = finish(self.undecided(node, held))
+        return f"({write(then)} if {test} is TRUE else {write(otherwise)} if {held} is FALSE else {undecided})"
+
+    def undecided(self, node: Expression, condition: str) -> str:
+        """An `If` whose condition is no boolean stays a term."""
+        branches = map(self.interpreted, node.args[1:])
+        return f"theory.build({self.code.constant(forms.IF)}, {row([condition, *branches])})"
+
+    def _call(self, node: Expression) -> str:
+        if compared := self._compared(node):
+            return _either(f"(TRUE if {compared[0]} else FALSE)", compared[1], self._general_call(node))
+        needs: list[str] = []
+        if computed := self.on_integers(node, needs):
+            return _either(f"integer({computed})", needs, self._general_call(node))
+        return self._general_call(node)
+
+    def _general_call(self, node: Expression) -> str:
+        function, head = self.code.constant(node.function), self.code.constant(node.symbol)
+        return f"call({function}, {head}, {self.arguments(node, self.value)}, theory)"
+
+    def holds(self, node: Expression) -> str:
+        """A Python condition: the value is True."""
+        if node.depth <= MAX_DEPTH and all(item.op is not Op.SPLICE for item in node.args):
+            if (
+                node.op is Op.LAZY
+                and node.args
+                and (node.symbol is forms.OR or (node.symbol is forms.AND and node.total))
+            ):
+                return f"({(' or ' if node.symbol is forms.OR else ' and ').join(map(self.holds, node.args))})"
+            if node.op is Op.CALL and node.symbol in (forms.EQUAL, forms.UNEQUAL):
+                left, right = map(self.value, node.args)
+                if any(item.op is Op.CONSTANT and not isinstance(item.term, Number) for item in node.args):
+                    return f"{left} {'is' if node.symbol is forms.EQUAL else 'is not'} {right}"
+                general = f"{'' if node.symbol is forms.EQUAL else 'not '}equal({left}, {right})"
+                return _either(*compared, general) if (compared := self._compared(node)) else general
+            if compared := self._compared(node):
+                return _either(*compared, f"{self._general_call(node)} is TRUE")
+        return f"{self.value(node)} is TRUE"
+
+    def _compared(self, node: Expression) -> tuple[str, list[str]] | None:
+        if node.op is not Op.CALL or node.symbol not in _COMPARISONS:
+            return None
+        needs: list[str] = []
+        left, right = (self.on_integers(item, needs) for item in node.args)
+        return (f"{left} {_COMPARISONS[node.symbol]} {right}", needs) if left and right else None
+
+    def on_integers(self, node: Expression, needs: list[str]) -> str | None:
+        """The value as a Python int, with no terms made on the way. Adds to `needs` what must hold for that."""
+        if node.op is Op.CONSTANT:
+            return self.code.constant(node.term.value) if isinstance(node.term, Integer) else None
+        if node.op is Op.VARIABLE:
+            needs.append(f"type({self.variable(node)}) is Integer")
+            return f"{self.variable(node)}.value"
+        if node.op is not Op.CALL:
+            return None
+        if node.symbol is LENGTH:
+            return self._length(node.args[0])
+        operands = [self.on_integers(item, needs) for item in node.args]
+        if None in operands or not operands:
+            return None
+        if node.symbol in (MOD, QUOTIENT):
+            needs.append(f"{operands[1]} != 0")
+        if node.symbol is forms.MINUS:
+            return f"(-{operands[0]})"
+        sign = _ON_INTEGERS.get(node.symbol)
+        return f"({f' {sign} '.join(map(str, operands))})" if sign and len(operands) <= MAX_DEPTH else None
+
+    def _length(self, node: Expression) -> str | None:
+        if node.op is Op.VARIABLE:
+            return f"len({self.variable(node)}.args)"
+        whole_sequence = node.op is Op.BUILD and len(node.args) == 1 and node.args[0].op is Op.SPLICE
+        if whole_sequence and node.symbol is LIST and self._is_free(LIST):
+            return f"({self.slots[node.args[0].symbol.name].length})"
+        return None
+
+    def _is_free(self, head: Symbol) -> bool:
+        return self.code.namespace.theory.is_free(head)
+
+
+def _either(fast: str, needs: list[str], general: str) -> str:
+    return f"({fast} if {all_of(needs)} else {general})" if needs else f"({fast})"
+
+
+def all_of(conditions: list[str]) -> str:
+    return " and ".join(dict.fromkeys(conditions)) or "True"

@@ -1,0 +1,84 @@
+"""The compiled forms of `Exhaust(RWRule(a))` and of `NF(RWRule(a))`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from math import inf
+
+from funlog.combinators import RWRule
+from funlog.compiler import walks
+from funlog.compiler.innermost import Normaliser
+from funlog.compiler.rule_sets import RuleSet
+from funlog.engine import scope
+from funlog.engine.run import Run
+from funlog.engine.stack import Frame, Outcome, Stack
+from funlog.engine.strategy import Linked, Strategy
+from funlog.terms import Symbol, Term
+
+
+class NormalForm(Linked):
+    """Where the first steps of a linked `RWRule` lead. With `watch`, it fails if they lead round in a circle."""
+
+    def __init__(
+        self,
+        source: Strategy,
+        rewrite: RWRule,
+        rules: RuleSet | None,
+        normaliser: Callable[[], Normaliser | None],
+        watch: bool,
+    ) -> None:
+        self.source = source
+        self._rewrite = rewrite
+        self._rules = rules
+        self._make_normaliser = normaliser
+        self._watch = watch
+
+    @cached_property
+    def _normaliser(self) -> Normaliser | None:
+        return self._make_normaliser()
+
+    @cached_property
+    def _reach(self) -> Callable[[Symbol], float]:
+        return walks.reach_of(self._rules.rules) if self._rules else lambda _: inf
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        if self._normaliser:
+            result = self._normaliser.normal_form(term, run, self._watch)
+            return None if result is None else (result, None, pending)
+        step = self._rewrite.step
+        first = step.first if isinstance(step, RuleSet) and step.is_direct else None
+        stepper = walks.Stepper(step, first, self._rewrite.prohibit, run.theory)
+        if self._rewrite.traversal == "LeftmostIn":
+            return scope.start(walks.innermost(term, stepper, run.budget, self._watch), pending, run)
+        return scope.start(walks.outermost(term, stepper, self._reach, run.budget, self._watch), pending, run)
+
+
+class NormalFormFirst(Linked):
+    """A closure whose first result is a normal form: that one is computed directly, the others by the search."""
+
+    def __init__(self, source: Strategy, direct: NormalForm, search: Strategy, pure: bool) -> None:
+        self.source = source
+        self._direct = direct
+        self._search = search
+        self._pure = pure
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        # The search takes the first steps again, which an impure rule would notice.
+        if pending.scope.fair or not run.distinct or not (self._pure or run.only_first):
+            return term, self._search, pending
+        sieve = Stack(_Sieve(), pending)
+        return iter([(term, self._direct, sieve), (term, self._search, sieve)])
+
+
+class _Sieve(Frame):
+    """Lets the first result through only once."""
+
+    def __init__(self) -> None:
+        self._first: Term | None = None
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        if term is self._first:
+            return None
+        self._first = self._first or term
+        return term, None, pending

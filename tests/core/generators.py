@@ -1,0 +1,151 @@
+"""Random terms, rules and strategies. Patterns are made by blurring a term, so that they often match it."""
+
+import random
+
+from hypothesis import strategies as st
+
+from funlog import Compound, FunLogError, LimitExceeded, Program, results, strategy, term
+
+seeds = st.integers(0, 2**32).map(random.Random)
+
+ATOMS = ["a", "b", "c", "0", "1", "2"]
+HEADS = ["f", "g", "List"]
+
+
+def random_term(rng, depth=3, heads=HEADS, widths=(0, 1, 1, 2, 2, 3, 4)):
+    if depth == 0 or rng.random() < 0.15:
+        return rng.choice(ATOMS)
+    args = [random_term(rng, rng.randrange(depth), heads, widths) for _ in range(rng.choice(widths))]
+    return f"{rng.choice(heads)}({', '.join(args)})"
+
+
+def random_program(rng):
+    if rng.random() < 0.55:
+        return Program()
+    return Program(flat=rng.sample(HEADS[:2], rng.randrange(3)), orderless=rng.sample(HEADS[:2], rng.randrange(3)))
+
+
+class RuleMaker:
+    def __init__(self, rng, fancy=True):
+        self.rng = rng
+        self.fancy = fancy
+        self.singles, self.sequences, self.contexts = [], [], []
+
+    def name(self, pool, choices):
+        pool.append(self.rng.choice(choices))
+        return pool[-1]
+
+    def pattern(self, subject, root=False):
+        rng = self.rng
+        roll = 1 if root and (not self.fancy or rng.random() < 0.7) else rng.random()
+        if roll < 0.35:
+            return self.name(self.singles, "xyzuw") + "_" + rng.choice([""] * 6 + ["Integer", "Symbol", "f", "?EvenQ"])
+        if roll < 0.42:
+            return "_"
+        if roll < 0.46:
+            return f"({self.name(self.singles, 'nx')}: {self.pattern(subject)})"
+        if roll < 0.50:
+            return f"({self.pattern(subject)} /; {self.guard()})"
+        if roll < 0.55:
+            options = [RuleMaker(rng).pattern(part) for part in (subject, term(random_term(rng, 1)))]
+            return f"({' | '.join(rng.sample(options, 2))})"
+        if roll < 0.57 and self.fancy and not self.contexts:
+            return f"{self.name(self.contexts, 'k')}_<({self.pattern(rng.choice([subject, *subject.args]))})>"
+        if not isinstance(subject, Compound):
+            return str(subject)
+        parts, args = [], list(subject.args)
+        while args or rng.random() < 0.1:
+            if not args or rng.random() < (0.4 if self.fancy else 0.1):
+                name = self.name(self.sequences, "pqrs") if rng.random() < 0.7 else ""
+                parts.append(name + rng.choice(["__", "___", "___"]) + rng.choice([""] * 8 + ["Symbol", "?AtomQ"]))
+                del args[: rng.randrange(3)]
+            else:
+                parts.append(self.pattern(args.pop(0)))
+        variable_head = rng.random() < 0.07 and (self.fancy or not root)
+        return f"{self.name(self.singles, 'h') + '_' if variable_head else subject.head}({', '.join(parts)})"
+
+    def number(self, depth=1):
+        rng = self.rng
+        if self.sequences and rng.random() < 0.25:
+            return f"Length([{rng.choice(self.sequences)}])"
+        if depth and rng.random() < 0.35:
+            form = rng.choice(["({} + {})", "({} - {})", "({} * {})", "Mod({}, {})", "({} / {})"])
+            return form.format(self.number(depth - 1), self.number(depth - 1))
+        return rng.choice([*self.singles * 2, "0", "1", "2"])
+
+    def guard(self, depth=1):
+        rng = self.rng
+        if depth and rng.random() < 0.4:
+            return rng.choice(["({} && {})", "({} || {})", "!({} && {})"]).format(self.guard(0), self.guard(0))
+        if rng.random() < 0.15:
+            return f"FreeQ({self.right(1)}, {rng.choice(ATOMS)})"
+        return f"{self.number()} {rng.choice(['==', '!=', '!=', '<', '<=', '>='])} {self.number()}"
+
+    def right(self, depth=2, heads=HEADS):
+        rng = self.rng
+        roll = rng.random()
+        if depth == 0 or roll < 0.3:
+            return rng.choice([*self.singles * 4, *ATOMS])
+        if roll < 0.4:
+            return self.number(2)
+        if roll < 0.46:
+            return f"If({self.guard(0)}, {self.right(depth - 1)}, {self.right(depth - 1)})"
+        if self.contexts and roll < 0.8:
+            return f"k<({self.right(depth - 1)})>"
+        args = [
+            rng.choice(self.sequences) if self.sequences and rng.random() < 0.4 else self.right(depth - 1)
+            for _ in range(rng.choice([1, 1, 2, 2, 3]))
+        ]
+        return f"{'h' if 'h' in self.singles else rng.choice([*heads, 'e', 'e'])}({', '.join(args)})"
+
+    def rule(self, subject, where=None):
+        rng = self.rng
+        left = self.pattern(subject, root=True)
+        guard = f" /; {self.guard()}" if rng.random() < 0.3 else ""
+        clause = ""
+        if where and rng.random() < 0.25:
+            argument = self.right(1)
+            clause = f" where {self.pattern(term(random_term(rng, 1)))} := {where} @ {argument}"
+        return f"({left}{guard} :> {self.right()}{clause})"
+
+
+def random_rule(rng, subject, *, fancy=True, where=None):
+    """A well-formed rule that resembles some subterm of `subject`."""
+    while True:
+        target = term(subject)
+        while target.args and rng.random() < 0.4:
+            target = rng.choice(target.args)
+        text = RuleMaker(rng, fancy).rule(target, where)
+        try:
+            strategy(text)
+        except FunLogError:
+            continue
+        return text
+
+
+FORMS = [
+    *["({} | {})", "({} >> {})"] * 3,
+    *["OrElse({}, {})", "IfThenElse({}, {}, {})", "Repeat({}, {})", "Until({}, {})", "Repeat({}, Id)"],
+    *[f"{name}({{}})" for name in ["Try", "Once", "Test", "NFQ", "NF", "All", "One", "Some", "TopDown", "BottomUp"]],
+    *["Innermost({})", "Outermost({})"],
+    *["RWRule({})", 'RWRule({}, traversal="LeftmostOut")', "RWRule({}, prohibit=[g])", "At([0], {})", "Exhaust({})"],
+    *["NF(RWRule({}))", 'NF(RWRule({}, traversal="LeftmostOut"))', "BottomUp(Try({}))", "Rec(t, {} | One(t))"],
+]
+
+
+def random_strategy(rng, subject, depth=2):
+    if depth == 0 or rng.random() < 0.1:
+        return rng.choice(["Id", "Fail"]) if rng.random() < 0.12 else random_rule(rng, subject, where="Try(a :> b)")
+    return rng.choice(FORMS).format(*[random_strategy(rng, subject, rng.randrange(depth)) for _ in range(3)])
+
+
+def outcome(subject, text, max_steps=150, **options):
+    """The results, and how the run ended: "done", "limit" or "error"."""
+    found = []
+    try:
+        found += results(subject, text, max_steps=max_steps, **options)
+    except LimitExceeded:
+        return found, "limit"
+    except FunLogError:
+        return found, "error"
+    return found, "done"

@@ -1,0 +1,59 @@
+"""The compiler never changes results or their order."""
+
+from hypothesis import given, settings
+
+from funlog import DeclareRule, Program
+from tests.core.generators import outcome, random_program, random_rule, random_strategy, random_term, seeds
+
+more = settings(max_examples=4 * settings.default.max_examples)
+
+
+# Only the plain run is timed, to drop endless examples: a slow machine drops more, but fails none.
+PLAIN = {"compiled": False, "timeout": 0.1}
+
+
+def assert_agree(subject, strategy, plain, **options):
+    if plain[1] == "done":
+        assert outcome(subject, strategy, max_steps=5000, **options) == plain, (subject, strategy)
+    else:
+        found, _ = outcome(subject, strategy, timeout=0.1, **options)
+        shorter = min(len(found), len(plain[0]))
+        assert found[:shorter] == plain[0][:shorter], (subject, strategy)
+
+
+@more
+@given(seeds)
+def test_rule_sets_give_every_match_in_order(rng):
+    program = random_program(rng)
+    subjects = [random_term(rng) for _ in range(3)]
+    count = rng.choice([1, 1, 2, 4, 16])
+    rules = " | ".join(random_rule(rng, rng.choice(subjects), where="(Id | (a :> b))") for _ in range(count))
+    for subject in subjects:
+        options = {"program": program, "distinct": False, "max_steps": 3000}
+        assert outcome(subject, rules, **options) == outcome(subject, rules, compiled=False, **options), (
+            subject,
+            rules,
+        )
+
+
+@more
+@given(seeds)
+def test_strategies(rng):
+    subject = random_term(rng)
+    strategy = random_strategy(rng, subject, 3)
+    options = {"program": random_program(rng), "search": rng.choice(["depth", "depth", "breadth"])}
+    assert_agree(subject, strategy, outcome(subject, strategy, **PLAIN, **options), **options)
+
+
+@more
+@given(seeds)
+def test_normalisation(rng):
+    program = random_program(rng) if rng.random() < 0.5 else Program()
+    subject = random_term(rng, 4, heads=["f", "g", "List", "Plus"], widths=(1, 1, 2, 2, 3))
+    rules = [random_rule(rng, subject, fancy=False, where="Innermost(r)") for _ in range(rng.randint(1, 6))]
+    DeclareRule(rules, "r", program=program)
+    for strategy in ("Innermost(r)", "Outermost(r)", "Once(NF(RWRule(r)))", "Exhaust(RWRule(r, prohibit=[g]))"):
+        plain = outcome(subject, strategy, **PLAIN, program=program, max_steps=40)
+        if plain[1] == "done":
+            for memo in (True, False):
+                assert outcome(subject, strategy, program=program, memo=memo, max_steps=999) == plain, (subject, rules)
