@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from funlog.engine.strategy import Elementary, Strategy
 from funlog.evaluation.evaluate import Bindings
@@ -12,6 +13,9 @@ from funlog.syntax.notation import Notation
 from funlog.terms import FREE, Term, Theory, forms
 from funlog.terms.context import Context
 from funlog.workbench.sites import Position, spine
+
+# The value of a variable: a term, or the terms of a sequence.
+Bound: TypeAlias = Term | tuple[Term, ...]
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,7 +28,7 @@ class Step:
 
     rule: Elementary
     position: Position
-    bindings: Mapping[str, Term | tuple[Term, ...]]
+    bindings: Mapping[str, Bound]
     before: Term
     after: Term
     redex: Term
@@ -78,7 +82,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def as_data(bindings: Bindings) -> dict[str, Term | tuple[Term, ...]]:
+def as_data(bindings: Bindings) -> dict[str, Bound]:
     """The bindings with each context as a term that has `Hole` in it."""
     return {name: v.plug(forms.HOLE, FREE) if isinstance(v, Context) else v for name, v in bindings.items()}
 

@@ -22,8 +22,8 @@ from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import LinkedRule, Rule
 from funlog.runs import Options, linker_for, start_run
 from funlog.syntax.notation import Notation
-from funlog.terms import LIST, Term, compound, forms, subterms
-from funlog.workbench.derivation import Setting, as_data
+from funlog.terms import Term, forms, subterms
+from funlog.workbench.derivation import Bound, Setting, as_data
 from funlog.workbench.inventory import Inventory
 from funlog.workbench.recording import retracer_for
 from funlog.workbench.stages import PROBE, Stage, stages
@@ -50,8 +50,8 @@ class Miss:
     term: Term
     reason: Reason
     expected: Term | None
-    found: tuple[Term, ...]
-    bindings: Mapping[str, Term | tuple[Term, ...]]
+    found: tuple[Bound, ...]
+    bindings: Mapping[str, Bound]
     _notation: Notation = field(compare=False)
 
     def __repr__(self) -> str:
@@ -77,20 +77,20 @@ class Attempts(Observer):
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
         self._failed: dict[tuple[str | None, Elementary], tuple[dict[Term, None], dict[Term, None]]] = {}
-        self._fired: dict[tuple[str | None, Elementary], set[Term]] = {}
+        self._fired: set[tuple[str | None, Elementary]] = set()
         self._results: list[Term] = []
 
     def attempted(self, rule: Elementary, term: Term, pending: Stack) -> None:
         near, far = self._failed.setdefault((rule.label, rule), ({}, {}))
-        kept = near if term.head is _head_of(rule) else far
+        kept, most = (near, _MOST_KEPT) if _head_of(rule) in (term.head, None) else (far, 1)
         kept.pop(term, None)
         kept[term] = None
-        if len(kept) > _MOST_KEPT:
+        if len(kept) > most:
             del kept[next(iter(kept))]
 
     def reduced(self, step: Reduction) -> None:
         key = (step.rule.label, step.rule)
-        self._fired.setdefault(key, set()).add(step.before)
+        self._fired.add(key)
         for kept in self._failed.get(key, ()):
             kept.pop(step.before, None)
 
@@ -106,7 +106,7 @@ class Attempts(Observer):
         closest: dict[object, tuple[int, Miss]] = {}
         for (label, rule), (near, far) in self._failed.items():
             key = (label, inventory.original(rule) or rule)
-            terms = [term for term in (*reversed(near), *reversed(far)) if term not in self._fired.get(key, ())]
+            terms = [*reversed(near), *far]
             if key in fired and remaining:
                 terms = [term for term in terms if term in remaining]
             for score, miss in _Diagnosis(rule, self._setting).misses(terms):
@@ -123,7 +123,7 @@ def _head_of(rule: Elementary) -> Term | None:
     pattern = _pattern_of(rule)
     while pattern is not None and pattern.head in (forms.GUARDED, forms.NAMED, forms.TESTED):
         [pattern] = subpatterns(pattern)
-    return pattern and pattern.head
+    return None if pattern is None or isinstance(pattern.head, forms.Marker) else pattern.head
 
 
 class _Diagnosis:
@@ -152,11 +152,12 @@ class _Diagnosis:
 
     def _misses_on(self, term: Term) -> Iterator[tuple[int, Miss]]:
         score = len(self._stages)
-        if self._pattern is None or (bindings := next(self._matches(self._pattern, term), None)) is not None:
+        bindings = {} if self._pattern is None else next(self._matches(self._pattern, term), None)
+        if bindings is not None:
             if isinstance(self._rule, Rule):
                 yield from ((score + done, miss) for done, miss in self._failed_clause(term))
             else:
-                yield score, self._miss(term, "no result", None, (), bindings if self._pattern and bindings else {})
+                yield score, self._miss(term, "no result", None, (), bindings)
             return
         for score, stage in enumerate(self._stages):
             if next(self._matches(stage.pattern, term), None) is None:
@@ -168,8 +169,7 @@ class _Diagnosis:
         if stage.guard:
             guard = resolve(with_plain_calls(stage.expected), self._kinds, self._linker.environment)
             return self._miss(term, "guard", stage.expected, (evaluate(guard, ways[0], self._theory),), ways[0])
-        probed = [as_data(way)[PROBE] for way in ways]
-        found = dict.fromkeys(value if isinstance(value, Term) else compound(LIST, value) for value in probed)
+        found = dict.fromkeys(as_data(way)[PROBE] for way in ways)
         bindings = {name: value for name, value in ways[0].items() if name != PROBE} if len(found) == 1 else {}
         return self._miss(term, "clash", stage.expected, tuple(found)[:_MOST_FOUND], bindings)
 
@@ -197,5 +197,5 @@ class _Diagnosis:
             self._prepared[pattern] = prepare(pattern, self._kinds, self._linker.environment, self._rule.at)
         return matches(self._prepared[pattern], term, self._theory, self._budget)
 
-    def _miss(self, term: Term, why: Reason, expected: Term | None, found: tuple[Term, ...], known: Bindings) -> Miss:
+    def _miss(self, term: Term, why: Reason, expected: Term | None, found: tuple[Bound, ...], known: Bindings) -> Miss:
         return Miss(self._rule, term, why, expected, found, as_data(known), self._setting.notation)

@@ -112,10 +112,11 @@ class _Writer:
 
     def _term(self, root: Term) -> int:
         rows = self._term_rows
-        for term in subterms(root, lambda term: () if term in rows or term.head is None else (term.head, *term.args)):
-            if term not in rows:
-                rows[term] = len(self._terms)
-                self._terms.append(_term_row(term, rows))
+        for term in subterms(root, lambda term: () if term in rows else term.args):
+            for part in (term.head or term, term):
+                if part not in rows:
+                    rows[part] = len(self._terms)
+                    self._terms.append(_term_row(part, rows))
         return rows[root]
 
 

@@ -10,7 +10,7 @@ from funlog.workbench.derivation import counted
 from funlog.workbench.explaining import Miss
 from funlog.workbench.views.excerpt import excerpt, short
 from funlog.workbench.views.lines import GAP, WIDTH, Line, flowed, width_of
-from funlog.workbench.views.phrases import binding_texts, rule_name, rule_text
+from funlog.workbench.views.phrases import binding_texts, rule_name, rule_text, value_text
 
 _MOST_MISSES = 20
 _INDENT = ("  ", "")
@@ -18,7 +18,7 @@ _INDENT = ("  ", "")
 
 def miss_lines(misses: Sequence[Miss], width: int = WIDTH) -> Iterator[Line]:
     if not misses:
-        yield [("nothing to explain: each rule that was tried applied, and none came close again", "faint")]
+        yield [("nothing to explain: every rule that was tried has applied", "faint")]
     for miss in misses[:_MOST_MISSES]:
         title = [(rule_name(miss.rule, width // 2), "rule"), (" does not apply to ", "")]
         yield [*title, *excerpt(miss.term, miss._notation, width - width_of(title))]
@@ -34,11 +34,12 @@ def miss_lines(misses: Sequence[Miss], width: int = WIDTH) -> Iterator[Line]:
 
 def _cause(miss: Miss, width: int) -> list[str]:
     if miss.expected is None:
-        return ["its function gave no result"]
+        return ["it gives no result"]
     expected = short(miss.expected, STANDARD, width - 10).strip()
-    found = " or ".join(short(term, miss._notation, width // len(miss.found) - 4) for term in miss.found)
+    found = " or ".join(value_text(value, miss._notation, width // len(miss.found) - 4) for value in miss.found)
     if miss.reason == "guard":
-        return [f"the guard {expected}", *(["is false"] if miss.found == (FALSE,) else ["is not True but", found])]
+        verdict = ["is false"] if miss.found == (FALSE,) else ["gives", found + ",", "not True"]
+        return [f"the guard {expected}", *verdict]
     if miss.reason == "clause":
         return [expected, *(["has no result that matches, only", found] if found else ["has no result"])]
     repeated = isinstance(miss.expected, Variable) and miss.expected.name in miss.bindings

@@ -124,8 +124,8 @@ def row_line(row: Node | Omission, width: int) -> Line:
     if isinstance(row, Omission):
         return [(str(row), "faint")]
     start, end = step_title(row, width // 3), verdict(row)
-    start += [(" → ", "faint")] if start else []
     end = [("  ", ""), *end] if end else []
+    start += [(": " if row.level else " → ", "faint")] if start else []
     return [*start, *term_line(row, width - width_of(start + end)), *end]
 
 
@@ -141,8 +141,10 @@ def term_line(node: Node, width: int) -> Line:
     setting, step = node._tree._retracer.setting, node.step
     if step is None:
         return excerpt(node.term, setting.notation, width)
+    # In a clause, the row above shows another term than the one that was rewritten.
+    start = [*excerpt(step.before, setting.notation, width // 2, step.position), (" → ", "faint")] if node.level else []
     after, place = rewritten(step.before, step.position, step.reduct, setting.program._theory())
-    return excerpt(after, setting.notation, width, place, step.redex)
+    return [*start, *excerpt(after, setting.notation, width - width_of(start), place, step.redex)]
 
 
 def verdict(node: Node) -> Line:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from rich.cells import cell_len
+
 from funlog.engine.strategy import Elementary
 from funlog.syntax.notation import Notation
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Term, forms
+from funlog.workbench.derivation import Bound
 from funlog.workbench.sites import Position
 from funlog.workbench.views.excerpt import short
 from funlog.workbench.views.lines import GAP, clipped
@@ -31,13 +34,19 @@ def position_text(position: Position) -> str:
     return str(list(position))
 
 
-def value_text(value: Term | tuple[Term, ...], notation: Notation, width: int) -> str:
+def value_text(value: Bound, notation: Notation, width: int) -> str:
     if isinstance(value, Term):
         return short(value, notation, width)
-    return f"({clipped(', '.join([short(item, notation, width) for item in value[:width]]), width - 2)})"
+    texts: list[str] = []
+    for item in value:
+        texts.append(short(item, notation, width - 5))
+        if cell_len(", ".join(texts)) > width - (2 if len(texts) == len(value) else 5) and texts[1:]:
+            texts[-1] = GAP
+            break
+    return f"({', '.join(texts)})"
 
 
-def binding_texts(bindings: Mapping[str, Term | tuple[Term, ...]], notation: Notation, width: int) -> list[str]:
+def binding_texts(bindings: Mapping[str, Bound], notation: Notation, width: int) -> list[str]:
     """One `name = value` for each, with the commas between them. `width` is that of a value."""
     texts = [f"{clipped(name, 20)} = {value_text(value, notation, width)}" for name, value in bindings.items()]
     return [text + "," for text in texts[:-1]] + texts[-1:]

@@ -16,7 +16,7 @@ _STYLES = {
     "heading": "bold",
     "faint": "dim",
     "rule": "cyan",
-    "redex": "bold yellow",
+    "redex": "yellow",
     "bracket": "yellow",
     "result": "bold green",
     "repeated-result": "green",

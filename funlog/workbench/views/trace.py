@@ -23,6 +23,16 @@ def trace_lines(derivation: Derivation, width: int = WIDTH, most: int = MAX_DRAW
     return _Trace(width, most - len(derivation.steps)).lines(derivation, most, [], 0)
 
 
+def _bare(line: Line) -> str:
+    return "".join(text for text, style in line if style != "bracket")
+
+
+def _core(line: Line) -> str:
+    """The marked part of an excerpt, or else its middle."""
+    text = _bare(line)
+    return "".join(text for text, style in line if style == "redex") or text[len(text) // 4 : -len(text) // 4]
+
+
 class _Trace:
     def __init__(self, width: int, spare: int) -> None:
         self._width = width
@@ -39,10 +49,10 @@ class _Trace:
         outcome: Line | None = None  # of the step before, if the next redex may be too far away to show it
         for index in [*range(skipped.start), *range(skipped.stop, len(steps))] if skipped else range(len(steps)):
             step = steps[index]
-            before = [*indent, *excerpt(step.before, notation, room, step.position, step.reduct)]
-            if outcome is not None and outcome != before:
+            before = excerpt(step.before, notation, room, step.position, step.reduct)
+            if outcome is not None and _core(outcome) not in _bare(before):
                 yield outcome
-            yield before
+            yield [*indent, *[(text, style if step.position else "redex") for text, style in before]]
             title = [*margin, (f"{index + 1:>{digits}}. ", "faint"), (rule_name(step.rule, room // 2), "rule")]
             yield from self._heading(step, title, indent, derivation)
             yield from self._premises(step, [*indent, ("│ ", "faint")], level + 1)
