@@ -40,6 +40,7 @@ from funlog.program import Program
 from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
 
 if TYPE_CHECKING:
+    from funlog.parallel.api import apply_many
     from funlog.workbench.derivation import Derivation, Step
     from funlog.workbench.explaining import Miss, explain
     from funlog.workbench.json_format import read_derivations
@@ -52,6 +53,7 @@ __version__ = "0.1.0"
 
 # Imported on first use, to keep start-up short: the module of each name.
 _LAZY: dict[str, str] = {
+    "apply_many": "funlog.parallel.api",
     "Derivation": "funlog.workbench.derivation",
     "Step": "funlog.workbench.derivation",
     "Miss": "funlog.workbench.explaining",
@@ -125,6 +127,7 @@ __all__ = [
     "Try",
     "Until",
     "Variable",
+    "apply_many",
     "derivations",
     "explain",
     "load",

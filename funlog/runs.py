@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Generator
-from typing import Literal, TypedDict, Unpack
+from functools import partial
+from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
 from funlog.budget import Budget
 from funlog.compiler import Compiler
@@ -17,6 +18,9 @@ from funlog.program import Program, program_or_default
 from funlog.strategy_text import label_or_strategy
 from funlog.syntax.reader import as_span
 from funlog.terms import Term, from_python
+
+if TYPE_CHECKING:
+    from funlog.parallel.workers import ExecutorLike
 
 _MOST_LINKED = 20_000  # strategies kept ready for one program
 
@@ -32,6 +36,7 @@ class Options(TypedDict, total=False):
     stats: Stats | None
     memo: bool
     compiled: bool
+    executor: ExecutorLike | None
 
 
 def subject_of(value: object, program: Program | None) -> Term:
@@ -81,4 +86,9 @@ def start_run(
         stats=stats,
         observer=observer,
     )
+    if (executor := options.get("executor")) is not None:
+        from funlog.parallel.frontier import Frontier
+
+        link_there = partial(linker_for, program_or_default(program).__copy__(), compiled=compiled)
+        linker = Frontier(executor, run, program_or_default(program), link_there)
     return run, run.results(run.theory.canonical(term), linker.link(strategy))

@@ -46,6 +46,9 @@ class Inspection:
         self._trees: list[SearchTree] = []
         self._running: WeakSet[Results] = WeakSet()
 
+    def include(self, strategy: Strategy, program: Program) -> None:
+        self._strategies.setdefault(program, {})[strategy] = None
+
     def watch(
         self,
         start: Callable[..., tuple[Run, Results]],
@@ -56,7 +59,7 @@ class Inspection:
     ) -> Results:
         """The results of the run that `start(*observers)` begins."""
         arguments = self._arguments
-        self._strategies.setdefault(program, {})[strategy] = None
+        self.include(strategy, program)
         drawn_whole = arguments.tree or arguments.export
         if not (drawn_whole or self._trace or arguments.explain):
             return start()[1]

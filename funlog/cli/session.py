@@ -20,6 +20,7 @@ from funlog.terms import Term
 
 if TYPE_CHECKING:
     from funlog.cli.inspection import Inspection
+    from funlog.parallel.workers import ExecutorLike
 
 
 class Session:
@@ -28,8 +29,9 @@ class Session:
     A command that draws `--trace` in a way of its own says `own_trace`.
     """
 
-    def __init__(self, arguments: Namespace, *, own_trace: bool = False) -> None:
+    def __init__(self, arguments: Namespace, *, own_trace: bool = False, executor: ExecutorLike | None = None) -> None:
         self.arguments = arguments
+        self.executor = executor
         self.budget = Budget(arguments.max_steps, arguments.timeout)
         self.stats = Stats() if arguments.stats else None
         self.progress = Progress(lambda: f"{self.budget.steps:,} steps")
@@ -73,12 +75,18 @@ class Session:
                 budget=self.budget,
                 stats=self.stats,
                 memo=not self.arguments.no_memo,
+                executor=self.executor,
                 observer=Observers(*observers) if observers[1:] else next(iter(observers), None),
             )
 
         if self._inspection is None:
             return start()[1]
         return self._inspection.watch(start, subject, strategy, program, notation)
+
+    def include(self, strategy: Strategy, program: Program) -> None:
+        """Lets `--stats` list the rules of runs that are made elsewhere and add their counts to `stats`."""
+        if self._inspection is not None:
+            self._inspection.include(strategy, program)
 
     def print_term(self, term: Term, notation: Notation) -> None:
         """Writes one line of standard output, and flushes it: the next result may be long in coming."""

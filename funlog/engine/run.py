@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from funlog.engine.strategy import Elementary, Linker
 
 # In a breadth-first search, a depth-first part gives way to the others after this many steps.
-_STEPS_PER_TURN = 10_000
+STEPS_PER_TURN = 10_000
 
 
 class Run:
@@ -81,7 +81,7 @@ class Run:
         budget = self.budget
         choices = self.choices
         tracking = self.observer is not None or not self.distinct
-        turn_ends = _STEPS_PER_TURN
+        turn_ends = STEPS_PER_TURN
         while True:
             if type(outcome) is tuple:
                 term, frame, pending = outcome
@@ -109,7 +109,7 @@ class Run:
                 if not self.threads:
                     return
                 choices = self.choices = self.threads.popleft()
-                turn_ends = budget.steps + _STEPS_PER_TURN
+                turn_ends = budget.steps + STEPS_PER_TURN
             choice = choices[-1]
             if isinstance(choice, Scope):
                 choices.pop()
