@@ -41,6 +41,7 @@ from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variab
 
 if TYPE_CHECKING:
     from funlog.parallel.api import apply_many
+    from funlog.unify import Unifier, unifiers
     from funlog.workbench.derivation import Derivation, Step
     from funlog.workbench.explaining import Miss, explain
     from funlog.workbench.json_format import read_derivations
@@ -54,6 +55,8 @@ __version__ = "0.1.0"
 # Imported on first use, to keep start-up short: the module of each name.
 _LAZY: dict[str, str] = {
     "apply_many": "funlog.parallel.api",
+    "Unifier": "funlog.unify",
+    "unifiers": "funlog.unify",
     "Derivation": "funlog.workbench.derivation",
     "Step": "funlog.workbench.derivation",
     "Miss": "funlog.workbench.explaining",
@@ -125,6 +128,7 @@ __all__ = [
     "Test",
     "TopDown",
     "Try",
+    "Unifier",
     "Until",
     "Variable",
     "apply_many",
@@ -140,4 +144,5 @@ __all__ = [
     "strategy",
     "term",
     "to_python",
+    "unifiers",
 ]

@@ -7,13 +7,18 @@ from contextlib import closing
 from funlog.cli.process import Status, report
 from funlog.cli.session import Session
 from funlog.errors import LimitExceeded
-from funlog.formats.queries import Apply, Query
+from funlog.formats.queries import Apply, Query, Unify
 from funlog.program import Program
 
 
 def answer(query: Query, program: Program, session: Session, limit: int | None = None) -> Status:
     """`limit` bounds the number of results of a query for all of them."""
-    assert isinstance(query, Apply)
+    if isinstance(query, Unify):
+        from funlog.cli.unify import print_unifiers
+        from funlog.unify import Problem
+
+        problem = Problem(query.equations, program=program, at=query.at)
+        return print_unifiers(problem, program, session, at=query.at, limit=limit)
     return _apply(query, program, session, limit if query.all_results else 1)
 
 

@@ -1,0 +1,145 @@
+"""Rules that fail a state which has no solution, so that most searches with nothing more to find come to an end."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from math import gcd
+
+from funlog.engine.run import Run
+from funlog.engine.strategy import Strategy, combinator
+from funlog.errors import RuleError
+from funlog.terms import Symbol, Term, Variable, compound
+from funlog.unify.flat import as_each_f_term
+from funlog.unify.free import openings
+from funlog.unify.inference import FAILURE, Branch, Inference, is_inferential, moves
+from funlog.unify.states import System, are_lists
+from funlog.unify.theories import Theories, is_sequence, occurrences
+
+# A graph with more systems than this is given up: its first state is searched like any other.
+_LARGEST_GRAPH = 20_000
+
+
+@Inference
+def Count(system: System) -> Iterator[Branch]:
+    """Fail if no values could give both sides the same length, or the same number of each symbol."""
+    for left, right in system.equations:
+        if are_lists(left, right):
+            surplus = _surplus(left, right)
+            if not (_lengths_can_agree(system, left, right) and _symbols_can_agree(surplus, system.theories)):
+                yield FAILURE
+                return
+
+
+def _surplus(left: Term, right: Term) -> dict[Term, int]:
+    """How much more often each subterm occurs on the left."""
+    surplus = dict(occurrences(left.args))
+    for part, count in occurrences(right.args).items():
+        surplus[part] = surplus.get(part, 0) - count
+    return surplus
+
+
+def _lengths_can_agree(system: System, left: Term, right: Term) -> bool:
+    factors: dict[Term, int] = defaultdict(int)
+    least = len(left.args) - len(right.args)
+    for side, sign in ((left, 1), (right, -1)):
+        for item in side.args:
+            if type(item) is Variable and not system.is_letter(item, side.head):
+                factors[item] += sign
+                least -= sign * system.can_vanish(item, side.head)
+    return _can_cancel([least], factors.values())
+
+
+def _symbols_can_agree(surplus: dict[Term, int], theories: Theories) -> bool:
+    """Flat heads come and go, so they are not counted, except in the `f()` of a restricted `f`."""
+    factors = []
+    symbols: dict[object, int] = defaultdict(int)
+    for part, count in surplus.items():
+        if type(part) is Variable:
+            factors.append(count)
+        elif not theories.dissolves(part, part.head):
+            symbols[part if part.head is None else (part.head,)] += count
+    return _can_cancel(symbols.values(), factors)
+
+
+def _can_cancel(constants: Iterable[int], factors: Iterable[int]) -> bool:
+    """Whether signs and the gcd allow each of `constants` plus some natural multiples of `factors` to be zero."""
+    divisor, lowest, highest = gcd(*factors), min(factors, default=0), max(factors, default=0)
+    return all(
+        (lowest < 0 if constant > 0 else highest > 0) and constant % divisor == 0 for constant in constants if constant
+    )
+
+
+@Inference
+def Gather(system: System) -> Iterator[Branch]:
+    """A first `X` under `f` is each f-term. If `X` occurs only under `f`, that loses unifiers but keeps solvability."""
+    for variable, _, head in openings(system):
+        if system.is_ordinary(variable, head):
+            yield from as_each_f_term(system, variable, head)
+            return
+
+
+@combinator
+class DeadEnd(Inference):
+    """Fail if `step` leads from the system to no solved one.
+
+    It is tried where no variable occurs more than twice and no sequence variable in two theories. There systems do
+    not grow, so they form a finite graph. If that is not so of the whole system, its equations are tried one by one.
+    """
+
+    step: Strategy
+
+    def __init__(self, step: Strategy) -> None:
+        if not is_inferential(step):
+            raise RuleError(f"DeadEnd cannot follow {step}", mend="join inference rules with | and FirstOf")
+        self._set(step=step, label="DeadEnd")
+
+    def as_term(self) -> Term:
+        return compound(Symbol("DeadEnd"), (self.step.as_term(),))
+
+    def branches(self, system: System, run: Run) -> Iterator[Branch]:
+        verdicts: dict[Term, bool] = run.scratch.setdefault(self, {})
+        if verdicts.get(system.term):
+            return
+        parts: Iterable[System] = [system]
+        if not _cannot_grow(system):
+            parts = filter(_cannot_grow, [System([equation], system.facts) for equation in system.equations])
+        if not all(self._may_be_solved(part, verdicts, run) for part in parts):
+            yield FAILURE
+
+    def _may_be_solved(self, start: System, verdicts: dict[Term, bool], run: Run) -> bool:
+        if len(verdicts) > 10 * _LARGEST_GRAPH:
+            verdicts.clear()
+        seen: set[Term] = set()
+        path: list[Term] = []
+        waiting: list[Iterator[System | None]] = [iter([start])]
+        while waiting:
+            run.budget.spend()
+            for system in waiting[-1]:
+                if system is None or system.term in seen or verdicts.get(system.term) is False:
+                    continue
+                if not system.equations or system.term in verdicts or len(seen) > _LARGEST_GRAPH:
+                    verdicts.update(dict.fromkeys(seen if len(seen) > _LARGEST_GRAPH else path, True))
+                    return True
+                seen.add(system.term)
+                path.append(system.term)
+                waiting.append(iter([move.system for move in moves(self.step, system, run)]))
+                break
+            else:
+                waiting.pop()
+                del path[-1:]
+        verdicts.update(dict.fromkeys(seen, False))
+        return False
+
+
+def _cannot_grow(system: System) -> bool:
+    if any(count > 2 and type(part) is Variable for part, count in system.occurrences.items()):
+        return False
+    if system.theories.are_free:
+        return True
+    theory_of: dict[Term, Symbol | None] = {}
+    for part in system.occurrences:
+        theory = part.head if system.theories.flattens(part.head) else None
+        if any(theory_of.setdefault(item, theory) is not theory for item in part.args if is_sequence(item)):
+            return False
+    return True

@@ -1,0 +1,80 @@
+"""Unifiers as values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeAlias
+
+from funlog.errors import FunLogError
+from funlog.syntax.reader import read_term
+from funlog.terms import Term, Variable, from_python
+from funlog.unify.theories import Terms, Theories, is_sequence
+
+# A unifier as it is printed.
+Texts: TypeAlias = dict[str, str | list[str]]
+
+
+class Unifier(Mapping[Variable, Term | Terms]):
+    """Maps individual variables to terms and sequence variables to tuples. A variable that is not listed stays.
+
+    A key may also be given as text: `"xs___"` or just `"xs"`.
+    """
+
+    __slots__ = ("_theories", "_values")
+
+    def __init__(self, values: dict[Term, Terms], theories: Theories) -> None:
+        self._values = values
+        self._theories = theories
+
+    def __getitem__(self, key: Variable | str) -> Term | Terms:
+        variable = next((one for one in self if key in (one.name, str(one))), key) if isinstance(key, str) else key
+        if not isinstance(variable, Variable):
+            raise KeyError(key)
+        return self._values[variable] if is_sequence(variable) else self._values[variable][0]
+
+    def __iter__(self) -> Iterator[Variable]:
+        return (variable for variable in self._values if isinstance(variable, Variable))
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def apply(self, term: object) -> Term:
+        """`term` with all the values put in at once, and flattened. A string is source text."""
+        given = read_term(term) if isinstance(term, str) else from_python(term)
+        if is_sequence(given):
+            raise FunLogError(f"{given} is a sequence, but one term is due here", mend=f"write [{given}]")
+        return self._theories.substitute((self._theories.normalise(given),), self._values)[0]
+
+    def compose(self, later: Unifier) -> Unifier:
+        """The substitution that does what this one and then `later` do."""
+        first, second = self._theories, later._theories
+        theories = Theories(first.flat | second.flat, first.restricted | second.restricted, projected=False)
+        if both := theories.flat & theories.restricted:
+            raise FunLogError(f"{min(map(str, both))} is flat in one unifier and restricted flat in the other")
+        values = {
+            variable: theories.substitute(self._values.get(variable, (variable,)), later._values)
+            for variable in {**self._values, **later._values}
+        }
+        return Unifier({variable: value for variable, value in values.items() if value != (variable,)}, theories)
+
+    def _texts(self, show: Callable[[Term], str]) -> Texts:
+        return {
+            show(variable): list(map(show, value)) if is_sequence(variable) else show(value[0])
+            for variable, value in self._values.items()
+        }
+
+    def __str__(self) -> str:
+        return line_of(self._texts(str))
+
+    __repr__ = __str__
+
+
+def cell_of(value: str | list[str]) -> str:
+    return value if isinstance(value, str) else f"[{', '.join(value)}]"
+
+
+def line_of(texts: Texts) -> str:
+    return "{" + ", ".join([f"{name} -> {cell_of(value)}" for name, value in texts.items()]) + "}"
