@@ -105,6 +105,10 @@ class ParseError(FunLogError):
     """Text or a file that cannot be read."""
 
 
+class UnfinishedText(ParseError):
+    """Text that ends too early, so that another line might mend it."""
+
+
 class RuleError(FunLogError):
     """An ill-formed rule, pattern, strategy or declaration."""
 

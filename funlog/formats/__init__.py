@@ -13,10 +13,15 @@ from funlog.program import Program, program_or_default
 _MODULES = {".rec": "rec", ".ari": "ari"}
 
 
+def format_of(path: str) -> str:
+    """The name of the module that reads the file."""
+    return _MODULES.get(os.path.splitext(path)[1].lower(), "fl")
+
+
 def queries_of(path: str | os.PathLike[str], program: Program) -> Iterator[Query]:
     """Declares what the file declares as it is read, and yields each query at the point where it stands."""
     name = os.fspath(path)
-    module = import_module(f"{__name__}.{_MODULES.get(os.path.splitext(name)[1].lower(), 'fl')}")
+    module = import_module(f"{__name__}.{format_of(name)}")
     queries: Iterator[Query] = module.load(name, program)
     return queries
 

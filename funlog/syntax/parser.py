@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from funlog.errors import FunLogError, ParseError, Span
+from funlog.errors import FunLogError, ParseError, Span, UnfinishedText
 from funlog.interpreter import collector_paused
 from funlog.syntax.tables import END, Tables, load_tables
 
@@ -146,8 +146,8 @@ class Grammar:
                 unclosed.pop()
         if unclosed:
             bracket = unclosed[-1]
-            return ParseError(f"this {bracket.text} is never closed", bracket, f"add {_BRACKETS[bracket.text]}")
-        return ParseError("the text ends too early", Span(span.source, end, end), self._expected(states))
+            return UnfinishedText(f"this {bracket.text} is never closed", bracket, f"add {_BRACKETS[bracket.text]}")
+        return UnfinishedText("the text ends too early", Span(span.source, end, end), self._expected(states))
 
     def _expected(self, states: list[int]) -> str:
         tables = self._tables

@@ -89,6 +89,12 @@ def check_term(term: Term, at: Span | None, *, variables: bool) -> None:
 
 
 def read_statements(source: Source) -> Iterator[Statement]:
+    for span in statement_spans(source):
+        kind, parts = _GRAMMAR.parse(span, _Builder(), "statement", _tokens(span))
+        yield Statement(kind, parts, span)
+
+
+def statement_spans(source: Source) -> Iterator[Span]:
     """A statement starts in the first column and goes on over indented lines and closing brackets."""
     first = next(_GRAMMAR.scan(source.whole()))
     if not first[1]:
@@ -96,9 +102,7 @@ def read_statements(source: Source) -> Iterator[Statement]:
     later = re.compile(r"^[^\s#)\]}]", re.MULTILINE).finditer(source.text, first[2] + 1)
     starts = [first[2], *(found.start() for found in later)]
     for start, end in zip(starts, [*starts[1:], len(source.text)], strict=True):
-        span = Span(source, start, start + len(source.text[start:end].rstrip()))
-        kind, parts = _GRAMMAR.parse(span, _Builder(), "statement", _tokens(span))
-        yield Statement(kind, parts, span)
+        yield Span(source, start, start + len(source.text[start:end].rstrip()))
 
 
 def locate(span: Span | None, term: Term, *, after: str = "") -> Span | None:
