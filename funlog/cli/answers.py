@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator
 from contextlib import closing
 
 from funlog.cli.process import Status, report
@@ -9,6 +10,8 @@ from funlog.cli.session import Session
 from funlog.errors import LimitExceeded
 from funlog.formats.queries import Apply, Query, Unify
 from funlog.program import Program
+from funlog.syntax.notation import Notation
+from funlog.terms import Term
 
 
 def answer(query: Query, program: Program, session: Session, limit: int | None = None) -> Status:
@@ -23,14 +26,23 @@ def answer(query: Query, program: Program, session: Session, limit: int | None =
 
 
 def _apply(query: Apply, program: Program, session: Session, limit: int | None) -> Status:
-    arguments, notation = session.arguments, program.notation
-    found = session.results(query.subject, query.strategy, program, search=arguments.search, only_first=limit == 1)
+    search = session.arguments.search
+    found = session.results(query.subject, query.strategy, program, search=search, only_first=limit == 1)
+    if print_results(found, program.notation, session, limit):
+        return Status.RESULT
+    session.progress.clear()
+    report(f"{query.at}: no result" if query.at.source.name else "no result")
+    return Status.NO_RESULT
+
+
+def print_results(found: Generator[Term, None, None], notation: Notation, session: Session, limit: int | None) -> int:
+    """Prints at most `limit` results and closes `found`. Gives how many there were."""
     texts: list[str] = []
     count, complete = 0, False
     try:
         with closing(found):
             for count, result in enumerate(found, 1):
-                if arguments.json:
+                if session.arguments.json:
                     texts.append(notation.show(result))
                 else:
                     session.print_term(result, notation)
@@ -42,10 +54,7 @@ def _apply(query: Apply, program: Program, session: Session, limit: int | None) 
         _print_json(session, texts, complete=False)
         raise
     _print_json(session, texts, complete=complete)
-    if not count:
-        session.progress.clear()
-        report(f"{query.at}: no result" if query.at.source.name else "no result")
-    return Status.RESULT if count else Status.NO_RESULT
+    return count
 
 
 def _print_json(session: Session, texts: list[str], *, complete: bool) -> None:
