@@ -1,0 +1,27 @@
+import io
+import sys
+from typing import NamedTuple
+
+import pytest
+
+from funlog.cli.main import main
+
+
+class Outcome(NamedTuple):
+    lines: list[str]
+    messages: str
+    status: int
+
+
+@pytest.fixture
+def piped(monkeypatch, capsys):
+    """Runs the REPL on a script in this process, which is much quicker than starting one."""
+
+    def run(script, *flags):
+        data = script.encode() if isinstance(script, str) else script
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        status = main(["repl", *map(str, flags)])
+        printed = capsys.readouterr()
+        return Outcome(printed.out.splitlines(), printed.err, status)
+
+    return run
