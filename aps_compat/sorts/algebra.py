@@ -1,0 +1,115 @@
+"""A loaded specification, ready to evaluate."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from functools import cached_property
+from types import MappingProxyType
+from typing import Unpack
+
+from aps_compat.sorts.checking import check
+from aps_compat.sorts.failures import NoValue
+from aps_compat.sorts.listing import show_systems
+from aps_compat.sorts.loading import load_declarations
+from aps_compat.sorts.notation import NOTATION
+from aps_compat.sorts.reader import Expression, read_expression
+from aps_compat.sorts.rules import EVALUATE, program_of
+from aps_compat.sorts.signs import FORM, form_of
+from aps_compat.sorts.specification import replace
+from aps_compat.sorts.synthesis import synthesise
+from funlog.budget import Budget
+from funlog.engine.stats import Stats
+from funlog.errors import EvaluationError, FunLogError, LimitExceeded, Source
+from funlog.program import Program
+from funlog.runs import Options, start_run
+from funlog.terms import Symbol, Term, compound, from_python, subterms
+
+
+class Algebra:
+    """The interpreter that is synthesised from a `.sort` file, or from the library's file of that name."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._specification, self._vocabulary = check(load_declarations(os.fspath(path)))
+        self._equations = synthesise(self._specification)
+
+    @cached_property
+    def systems(self) -> Mapping[str, str]:
+        """The text of each rewriting system, by its name."""
+        return MappingProxyType(show_systems(self._equations))
+
+    def evaluate(
+        self,
+        expression: str,
+        values: Mapping[str, Term | int] | None = None,
+        *,
+        max_steps: int | None = None,
+        timeout: float | None = None,
+        stats: Stats | None = None,
+        memo: bool = True,
+        compiled: bool = True,
+    ) -> Term:
+        """The canonical value of `expression`. `values` gives integers or earlier results to some of its names."""
+        budget = Budget(max_steps, timeout)
+
+        def run(term: Term) -> Term:
+            return self._normal_form(term, budget, stats=stats, memo=memo, compiled=compiled)
+
+        return self._evaluate(Source(expression), values or {}, run, budget)
+
+    def show(self, value: Term) -> str:
+        """The text of a value, which evaluates to that value again."""
+        return NOTATION.show(value)
+
+    @cached_property
+    def _program(self) -> Program:
+        return program_of(self._specification, self._equations, self._vocabulary.operations)
+
+    def _read(self, source: Source) -> Expression:
+        expression = read_expression(source.whole())
+        self._vocabulary.check(*expression)
+        return expression
+
+    def _evaluate(
+        self, source: Source, values: Mapping[str, Term | int], run: Callable[[Term], Term], budget: Budget
+    ) -> Term:
+        expression = self._read(source)
+        given: dict[Term, Term] = {Symbol(name): self._as_value(name, value) for name, value in values.items()}
+        try:
+            return run(self._vocabulary.with_form(replace(expression.term, given), everywhere=True))
+        except NoValue as failure:
+            raise self._explained(failure, expression, given, budget) from None
+
+    def _as_value(self, name: str, value: Term | int) -> Term:
+        term = from_python(int(value)) if isinstance(value, int) else value
+        if not isinstance(term, Term) or not self._vocabulary.can_build(term):
+            raise FunLogError(f"the value of {name} is neither an integer nor a result of this algebra")
+        return term
+
+    def _explained(
+        self, failure: NoValue, expression: Expression, given: Mapping[Term, Term], budget: Budget
+    ) -> EvaluationError:
+        """Finds the user's operation that failed, by evaluating again one at a time. A sound run pays nothing."""
+        values = dict(given)
+        for term in subterms(expression.term):
+            operands = tuple([values.get(operand, operand) for operand in term.args])
+            if term.head is FORM:
+                values[term] = operands[0]
+            elif term.head:
+                call = compound(
+                    form_of(term.head) if term.head in self._vocabulary.constructors else term.head, operands
+                )
+                try:
+                    values[term] = self._normal_form(call, budget)
+                except NoValue as again:
+                    return again.explained(call, expression.places[term])
+                except LimitExceeded:
+                    break
+        return failure.explained(failure.call, None)
+
+    def _normal_form(self, term: Term, budget: Budget, **options: Unpack[Options]) -> Term:
+        options["program"] = self._program
+        _, found = start_run(term, EVALUATE, budget=budget, only_first=True, **options)
+        with closing(found):
+            return next(found)

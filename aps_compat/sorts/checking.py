@@ -1,0 +1,135 @@
+"""Turns declarations into a specification, and refuses at its place whatever is ill-formed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from aps_compat.sorts.builtins import FIXED_OPERATIONS, OPEN_OPERATIONS
+from aps_compat.sorts.equations import EquationReader
+from aps_compat.sorts.hierarchy import Hierarchy
+from aps_compat.sorts.loading import Declaration, Declarations
+from aps_compat.sorts.reader import Axioms, ConstructorBlock, Expression, Operations, Written, extent
+from aps_compat.sorts.signs import FORM, Operation, operation_of, word_for
+from aps_compat.sorts.specification import Constructor, Equation, Sort, Specification
+from aps_compat.sorts.vocabulary import Vocabulary
+from funlog.errors import RuleError
+from funlog.syntax.parser import Token
+from funlog.terms import Symbol, Term, Variable, compound
+
+
+def check(declarations: Declarations) -> tuple[Specification, Vocabulary]:
+    hierarchy = Hierarchy(declarations)
+    vocabulary = _vocabulary(hierarchy)
+    sorts: list[Sort] = []
+    constructors: dict[Symbol, Constructor] = {}
+    for name, declaration in hierarchy.declarations.items():
+        reader = EquationReader(hierarchy, vocabulary, declaration, name)
+        rules, axioms = list(_own_rules(declaration, reader)), _axioms(declaration, reader)
+        for block in declaration.blocks:
+            constructors[Symbol(str(block.shape.symbol))] = _constructor(block, hierarchy, reader)
+            for ancestor in (hierarchy.declarations[other] for other in hierarchy.lineages[name][1:]):
+                heir = EquationReader(hierarchy, vocabulary, ancestor, name)
+                sections = [section for section in ancestor.sections if isinstance(section, Operations)]
+                rules += [rule for section in sections for rule in _operations(section, heir)]
+                axioms += _axioms(ancestor, heir)
+            sorts.append(Sort(name, tuple(rules), tuple(axioms)))
+    return Specification(tuple(sorts), constructors, hierarchy.members(constructors.values())), vocabulary
+
+
+def _vocabulary(hierarchy: Hierarchy) -> Vocabulary:
+    operations: set[Operation] = {*FIXED_OPERATIONS, *OPEN_OPERATIONS, *((test, 1) for test in hierarchy.tests)}
+    reserved = {FORM, *(symbol for symbol, _ in operations)}
+    blocks: dict[Symbol, ConstructorBlock] = {}
+    for name, declaration in hierarchy.declarations.items():
+        for block in declaration.blocks:
+            token = block.shape.symbol
+            symbol = Symbol(str(token))
+            if block.sort != name:
+                raise RuleError(
+                    f"this is the constructor of {name}, not {block.sort}", block.sort.span, f"write {name}"
+                )
+            if block is not declaration.blocks[0]:
+                raise RuleError(f"{name} has a constructor already", token.span, "give this one a sort of its own")
+            if symbol in blocks or symbol in reserved:
+                meaning = f"the constructor of {blocks[symbol].sort}" if symbol in blocks else "built in"
+                raise RuleError(f"{token} is already {meaning}", token.span, "choose another symbol or name")
+            blocks[symbol] = block
+    for declaration in hierarchy.declarations.values():
+        sections = [section for section in declaration.sections if not isinstance(section, Axioms)]
+        lefts = [clause.left for section in sections for clause in section.clauses if isinstance(clause, Written)]
+        operations.update(operation_of(left) for left in lefts if left.head and left.head not in blocks)
+    return Vocabulary({symbol: len(block.shape.parts) for symbol, block in blocks.items()}, operations)
+
+
+def _own_rules(declaration: Declaration, reader: EquationReader) -> Iterator[Equation]:
+    for section in declaration.sections:
+        if isinstance(section, Operations):
+            yield from _operations(section, reader)
+        elif isinstance(section, ConstructorBlock):
+            shape = _shape(section)
+            element: dict[Term, Term] = {Symbol(str(section.element)): shape}
+            for label, clause in _labelled(section.clauses):
+                if label is None and isinstance(clause, Written) and clause.left.head is not shape.head:
+                    rule = reader.operation("", clause, element)
+                    yield rule._replace(label=word_for(operation_of(rule.left)))
+
+
+def _operations(section: Operations, reader: EquationReader) -> Iterator[Equation]:
+    for label, clause in _labelled(section.clauses):
+        assert isinstance(clause, Written)
+        if label is None:
+            raise RuleError("this rule has no label", extent(clause.places), "begin with one, as in Add: a + b = ...")
+        yield reader.operation(str(label), clause, {})
+
+
+def _axioms(declaration: Declaration, reader: EquationReader) -> list[Equation]:
+    sections = [section for section in declaration.sections if isinstance(section, Axioms)]
+    return [axiom for section in sections for written in section.equations if (axiom := reader.simplifier(written))]
+
+
+def _labelled(clauses: Iterable[Token | Written | Expression]) -> Iterator[tuple[Token | None, Written | Expression]]:
+    """Each clause with the last label before it."""
+    label = None
+    for clause in clauses:
+        if isinstance(clause, Token):
+            label = clause
+        else:
+            yield label, clause
+
+
+def _shape(block: ConstructorBlock) -> Term:
+    names = [block.element]
+    for _, variable in block.shape.parts:
+        if variable in names:
+            raise RuleError(f"the name {variable} is used twice in this constructor", variable.span, "rename one")
+        names.append(variable)
+    return compound(Symbol(str(block.shape.symbol)), tuple([Variable(str(name)) for name in names[1:]]))
+
+
+def _constructor(block: ConstructorBlock, hierarchy: Hierarchy, reader: EquationReader) -> Constructor:
+    shape = _shape(block)
+    for name in (block.element, *(variable for _, variable in block.shape.parts)):
+        if reader.is_constant(Symbol(str(name))):
+            raise RuleError(f"{name} is declared by Const, but a variable is due here", name.span, "rename it")
+    part_sorts = tuple([hierarchy.resolve(sort) for sort, _ in block.shape.parts])
+    alternatives = tuple(map(hierarchy.resolve, block.alternatives))
+    embeddings, conditions, form_rules = [], [], []
+    for label, clause in _labelled(block.clauses):
+        if label is not None and label != FORM.name:
+            raise RuleError("the only label in a constructor is Form", label.span, "move these rules under Operations")
+        if label is not None:
+            form_rules.append(reader.form_rule(clause, shape))
+        elif isinstance(clause, Expression):
+            conditions += reader.conditions(clause, shape)
+        elif clause.left.head is shape.head:
+            embeddings.append(reader.embedding(clause, part_sorts))
+    return Constructor(
+        str(block.sort),
+        shape,
+        part_sorts,
+        alternatives,
+        tuple(embeddings),
+        tuple(conditions),
+        tuple(form_rules),
+        block.shape.symbol.span,
+    )

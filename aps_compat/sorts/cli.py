@@ -1,0 +1,49 @@
+"""`aps -i FILE.sort -e EXPR` and `aps --synthesize FILE.sort`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from contextlib import closing
+
+from aps_compat.sorts.algebra import Algebra
+from aps_compat.sorts.notation import NOTATION
+from aps_compat.sorts.reader import COMMENTS
+from aps_compat.sorts.rules import EVALUATE
+from funlog.cli.process import Status, report, standard_input
+from funlog.cli.session import Session
+from funlog.errors import FunLogError, Source, printable
+from funlog.terms import Term
+
+
+def execute(arguments: Namespace) -> int:
+    if arguments.task is not None:
+        raise FunLogError("a .sort file has no tasks", mend="give an expression with -e")
+    if arguments.synthesize is not None:
+        _print_systems(Algebra(arguments.synthesize), arguments)
+    else:
+        _print_value(Algebra(arguments.input), arguments)
+    return Status.RESULT
+
+
+def _print_systems(algebra: Algebra, arguments: Namespace) -> None:
+    if arguments.expression is not None:
+        raise FunLogError("--synthesize evaluates nothing", mend="write -i FILE -e EXPR")
+    for text in algebra.systems.values():
+        print(text)
+
+
+def _print_value(algebra: Algebra, arguments: Namespace) -> None:
+    if arguments.expression is None:
+        report(f"{printable(arguments.input)} is well formed; -e EXPR evaluates an expression in it")
+        return
+    with Session(arguments) as session:
+
+        def run(term: Term) -> Term:
+            with closing(session.results(term, EVALUATE, algebra._program, only_first=True)) as found:
+                return next(found)
+
+        session.print_term(algebra._evaluate(_source(arguments.expression), {}, run, session.budget), NOTATION)
+
+
+def _source(expression: str) -> Source:
+    return standard_input(COMMENTS) if expression == "-" else Source(expression)
