@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
+from itertools import chain
 from weakref import WeakSet
 
 from funlog.cli.progress import Progress
@@ -91,8 +92,8 @@ class Inspection:
                 self._draw(miss_lines(attempts.misses(), self._terminal.width))
 
     def _draw_trace(self, title: str, derivation: Derivation) -> None:
-        self._draw([[(f"{title}: {counted(len(derivation.steps), 'step')}", "heading")]])
-        self._draw(trace_lines(derivation, self._terminal.width, self._most))
+        heading = [(f"{title}: {counted(len(derivation.steps), 'step')}", "heading")]
+        self._draw(chain([heading], trace_lines(derivation, self._terminal.width, self._most)))
 
     def _draw(self, lines: Iterable[Line]) -> None:
         self._progress.clear()

@@ -10,6 +10,8 @@ from funlog.errors import FunLogError
 from funlog.workbench.derivation import Derivation
 from funlog.workbench.tree import SearchTree
 
+MAX_EXPORTED = 2000  # steps of one tree
+
 # Each module has `document(trees, most_drawn) -> str`.
 _MODULES = {".json": "json_format", ".dot": "views.dot", ".gv": "views.dot", ".html": "views.html"}
 

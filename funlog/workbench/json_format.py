@@ -20,23 +20,25 @@ from funlog.syntax.literals import read_integer
 from funlog.syntax.notation import Notation
 from funlog.terms import Arity, Boolean, Number, Real, String, Symbol, Term, Variable, compound, forms, number, subterms
 from funlog.workbench.derivation import Derivation, Setting, Step
-from funlog.workbench.exporting import first_derivations
+from funlog.workbench.exporting import MAX_EXPORTED, first_derivations
 from funlog.workbench.inventory import Inventory
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.excerpt import short
+from funlog.workbench.views.lines import bare
+from funlog.workbench.views.outline import Omission, numbered, outline, term_line
 
 T = TypeVar("T")
 Json = dict[str, Any]
 
 VERSION = 1
 _MOST_STEPS = 100_000
-_TEXT_WIDTH = 200
+_TEXT_WIDTH = 100
 _NO_COMMENTS = r"((?!))"
 
 
 def document(trees: Sequence[SearchTree], most_drawn: int | None = None) -> str:
     writer = _Writer()
-    tables = {"runs": [writer.run(tree) for tree in trees], **writer.tables()}
+    tables = {"runs": [writer.run(tree, most_drawn or MAX_EXPORTED) for tree in trees], **writer.tables()}
     parts = [f'"{name}": [\n' + ",\n".join(map(json.dumps, rows)) + "\n]" for name, rows in tables.items()]
     return f'{{"version": {VERSION},\n' + ",\n".join(parts) + "}\n"
 
@@ -48,12 +50,11 @@ class _Writer:
         self._rules: dict[tuple[str | None, Elementary], int] = {}
         self._derivations: list[Derivation] = []
 
-    def run(self, tree: SearchTree) -> Json:
+    def run(self, tree: SearchTree, most: int) -> Json:
         setting = tree._retracer.setting
         results = [self._shown(result, setting.notation) | {"derivation": None} for result in tree.results]
         for result, derivation in zip(results, first_derivations(tree, _MOST_STEPS), strict=False):
             result["derivation"] = self._derivation(derivation)
-        rows = {node: row for row, node in enumerate(tree.nodes)}
         return {
             "strategy": str(setting.strategy),
             "flat": sorted(symbol.name for symbol in setting.program.flat),
@@ -63,7 +64,7 @@ class _Writer:
             "stopped": tree.stopped,
             "steps": tree.steps,
             "results": results,
-            "tree": [self._node(node, rows, setting.notation) for node in tree.nodes],
+            "tree": [{"parent": parent, **self._node(row)} for parent, row in numbered(outline(tree, most))],
         }
 
     def tables(self) -> dict[str, list[Json]]:
@@ -75,17 +76,16 @@ class _Writer:
         rules = [{"label": label, "text": str(rule)} for label, rule in self._rules]
         return {"derivations": derivations, "rules": rules, "terms": self._terms}
 
-    def _node(self, node: Node, rows: dict[Node, int], notation: Notation) -> Json:
-        step = node.step
-        return {
-            "parent": node.parent and rows[node.parent],
-            **(self._heading(step) if step else {"rule": None, "label": None, "position": None}),
-            **self._shown(step.after if step else node.term, notation),
-            "level": node.level,
-            "status": node.status,
-            "result": node.result,
-            "left_out": node._unrecorded_steps,
-        }
+    def _node(self, row: Node | Omission) -> Json:
+        """It has no whole term: in a deep one, each node would add a row for every level."""
+        if isinstance(row, Omission):
+            return {"left_out": row._asdict()}
+        text = bare(term_line(row, _TEXT_WIDTH))
+        node = {"text": text, "level": row.level, "status": row.status, "result": row.result}
+        if (seen := row._glimpse(_TEXT_WIDTH)) is None:
+            return node
+        ends = {"redex": self._term(seen.step.redex), "reduct": self._term(seen.step.reduct)}
+        return {**self._heading(seen.step), "depth": seen.depth, **ends, **node}
 
     def _step(self, step: Step, notation: Notation) -> Json:
         return {

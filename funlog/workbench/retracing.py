@@ -12,6 +12,23 @@ from funlog.workbench.derivation import Derivation, Setting, Step, as_data, rewr
 from funlog.workbench.sites import Site, Sites
 
 
+class Glimpse(NamedTuple):
+    """A step in just as much of its term as a line can show. Building all of a very deep term for each would be slow.
+
+    `depth` is the length of its position in the whole term.
+    """
+
+    step: Step
+    depth: int
+
+
+def glimpse(steps: Sequence[Step], index: int, width: int) -> Glimpse:
+    if isinstance(steps, _Steps):
+        reduction, _, premises = steps._inferences[index]
+        return steps._retracer.glimpse(reduction, width, premises)
+    return Glimpse(steps[index], len(steps[index].position))
+
+
 class _Inference(NamedTuple):
     reduction: Reduction
     site: Site
@@ -40,9 +57,12 @@ class Retracer:
         steps = _Steps([inference for inference in done if not inference.site.level], self)
         return Derivation(self.subject, result or (steps[-1].after if steps else self.subject), steps, self.setting)
 
-    def step(self, reduction: Reduction, premises: Sequence[_Inference] = ()) -> Step:
+    def glimpse(self, reduction: Reduction, width: int, premises: Sequence[_Inference] = ()) -> Glimpse:
+        return Glimpse(self.step(reduction, premises, height=width), self.sites.of(reduction.pending).depth)
+
+    def step(self, reduction: Reduction, premises: Sequence[_Inference] = (), height: int | None = None) -> Step:
         redex, reduct = reduction.before, reduction.after
-        before, position = self.sites.of(reduction.pending).surround(redex)
+        before, position = self.sites.of(reduction.pending).surround(redex, height)
         after, _ = rewritten(before, position, reduct, self._theory)
         by_clause = groupby(premises, lambda premise: premise.site.clause)
         derived = {clause: self._premise(list(inferences)) for clause, inferences in by_clause}

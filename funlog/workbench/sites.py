@@ -16,13 +16,14 @@ Position: TypeAlias = tuple[int, ...]
 class Site:
     """A place in the subject, or in the subject of a `where` clause that is `level` clauses deep."""
 
-    __slots__ = ("clause", "focus", "in_test", "level", "outer")
+    __slots__ = ("clause", "depth", "focus", "in_test", "level", "outer")
 
     def __init__(
         self, focus: Focus | None, outer: Site | None, level: int = 0, clause: int = 0, in_test: bool = False
     ) -> None:
         self.focus = focus
         self.outer = outer
+        self.depth: int = outer.depth + 1 if outer else 0
         self.level = level
         self.clause = clause
         self.in_test = in_test
@@ -37,11 +38,14 @@ class Site:
             return Site(self.focus, self.outer, self.level, self.clause, True)
         return self
 
-    def surround(self, term: Term) -> tuple[Term, Position]:
-        """The whole term with `term` in this place, neither flattened nor sorted, and the position of the place."""
-        indices = []
+    def surround(self, term: Term, height: int | None = None) -> tuple[Term, Position]:
+        """The whole term with `term` in this place, neither flattened nor sorted, and the position of the place.
+
+        With a `height`, it is only the subterm that begins so many levels above.
+        """
+        indices: list[int] = []
         site = self
-        while site.focus is not None and site.outer is not None:
+        while site.focus is not None and site.outer is not None and len(indices) != height:
             term, index = site.focus.surround(term)
             indices.append(index)
             site = site.outer

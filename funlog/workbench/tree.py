@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from funlog.engine.trail import Reduction, Trail
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step
-from funlog.workbench.retracing import Retracer
+from funlog.workbench.retracing import Glimpse, Retracer
 
 Status: TypeAlias = Literal["result", "repeated result", "revisit", "dead end", "test", "open"]
 
@@ -30,6 +30,9 @@ class Node:
     def step(self) -> Step | None:
         """Its premises are not in it: they are the nodes before it."""
         return self._tree._retracer.step(self._reduction) if self._reduction else None
+
+    def _glimpse(self, width: int) -> Glimpse | None:
+        return self._tree._retracer.glimpse(self._reduction, width) if self._reduction else None
 
     @property
     def term(self) -> Term:

@@ -17,6 +17,7 @@ from funlog import (
     strategy,
     term,
 )
+from funlog.combinators.arguments import Argument
 
 
 def first(subject, text, **options):
@@ -140,6 +141,14 @@ def test_a_huge_shared_term_and_a_very_deep_one():
     derivation = first(deep, "RWRule((a :> b))")
     assert replay(derivation) is derivation.result
     assert "(depth 5,000)" in str(derivation)
+
+
+def test_drawing_builds_only_the_surroundings_of_a_deep_redex(monkeypatch):
+    derivation = first("f(0)", "Rec(x, OrElse((f(n_) /; n < 3000 :> g(f(n + 1))) >> One(x), Id))")
+    built, surround = [], Argument.surround
+    monkeypatch.setattr(Argument, "surround", lambda self, part: built.append(part) or surround(self, part))
+    assert "3000. " in str(derivation)
+    assert 0 < len(built) <= 200 * 80
 
 
 def test_derivations_pickle(program):

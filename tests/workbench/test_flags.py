@@ -56,7 +56,7 @@ def test_explain_and_stats(funlog):
         "  rule: pair(x_, x_) :> x",
         "  expected x_ again, found b",
     ]
-    assert {"never fired:", "  add: add(0, y_) :> y", "  twin"} < set(lines)
+    assert {"never fired:", "  add, line 2: add(0, y_) :> y", "  twin"} < set(lines)
 
 
 def test_one_export_has_every_query_of_a_file(tmp_path):

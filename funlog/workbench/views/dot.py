@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import count
 
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.lines import MAX_DRAWN, Line, clipped, plain
-from funlog.workbench.views.outline import Omission, outline, step_title, summary, term_line, verdict
+from funlog.workbench.views.outline import Omission, numbered, outline, step_title, summary, term_line, verdict
 from funlog.workbench.views.phrases import position_text
 
 _WIDTH = 60
@@ -20,27 +19,21 @@ _LOOKS = {
 
 
 def document(trees: Sequence[SearchTree], most_drawn: int | None = None) -> str:
-    names = (f"n{number}" for number in count())
     statements = [
         'node [shape=box, style="rounded,filled", fillcolor="#f6f8fa", color="#8c959f", fontname="monospace"]',
         'edge [color="#8c959f", fontname="sans-serif", fontsize=11]',
         f'graph [fontname="sans-serif", label={_label(*([(clipped(summary(tree), 200), "")] for tree in trees))}]',
-        *(statement for tree in trees for statement in _statements(tree, most_drawn or MAX_DRAWN, names)),
     ]
+    for index, tree in enumerate(trees):
+        statements += _statements(tree, most_drawn or MAX_DRAWN, f"n{index}_")
     return "digraph search {\n" + "".join(f"  {statement};\n" for statement in statements) + "}\n"
 
 
-def _statements(tree: SearchTree, most: int, names: Iterator[str]) -> Iterator[str]:
-    waiting = [(outline(tree, most), "")]
-    while waiting:
-        branch, previous = waiting.pop()
-        for row in branch.rows:
-            name = next(names)
-            yield f"{name} [{_node(row)}]"
-            if previous:
-                yield f"{previous} -> {name} [{'style=dotted' if isinstance(row, Omission) else _edge(row)}]"
-            previous = name
-        waiting += [(child, previous) for child in reversed(branch.branches)]
+def _statements(tree: SearchTree, most: int, prefix: str) -> Iterator[str]:
+    for index, (parent, row) in enumerate(numbered(outline(tree, most))):
+        yield f"{prefix}{index} [{_node(row)}]"
+        if parent is not None:
+            yield f"{prefix}{parent} -> {prefix}{index} [{'style=dotted' if isinstance(row, Omission) else _edge(row)}]"
 
 
 def _node(row: Node | Omission) -> str:
@@ -51,8 +44,8 @@ def _node(row: Node | Omission) -> str:
 
 
 def _edge(node: Node) -> str:
-    step = node.step
-    place = [(f" at {position_text(step.position)}", "")] if step and step.position else []
+    seen = node._glimpse(_WIDTH)
+    place = [(f" at {position_text(seen.step.position, seen.depth)}", "")] if seen and seen.depth else []
     return f"label={_label([(' ', ''), *step_title(node, _WIDTH // 2), *place])}" + ", style=dashed" * bool(node.level)
 
 

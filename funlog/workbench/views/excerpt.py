@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from funlog.syntax.notation import Notation, Piece
 from funlog.terms import Term
 from funlog.workbench.sites import Position, spine
-from funlog.workbench.views.lines import GAP, Line, clipped
+from funlog.workbench.views.lines import GAP, Line, bare, clipped
 
 _NARROWEST = 12
 _DEEPEST_DIFFERENCE = 3
@@ -33,7 +33,7 @@ def excerpt(term: Term, notation: Notation, width: int, marked: Position = (), o
 
 
 def short(term: Term, notation: Notation, width: int) -> str:
-    return "".join(text for text, _ in excerpt(term, notation, width))
+    return bare(excerpt(term, notation, width))
 
 
 def _difference(term: Term, other: Term | None) -> Position:
@@ -124,7 +124,7 @@ class _Window:
         return room
 
     def parts(self) -> list[_Window | str]:
-        left, right = (GAP * (self.hidden(side) is not None) for side in (-1, 1))
+        left, right = ("" if self.hidden(side) is None else GAP for side in (-1, 1))
         return [self.opening, left, *(self.shown[i] for i in range(self.low, self.high)), right, self.closing]
 
 
@@ -187,7 +187,8 @@ class _Growth:
         while waiting:
             item, style = waiting.pop()
             if isinstance(item, str):
-                written.append((item, style))
+                if item and not (item is GAP and written and written[-1][0] is GAP):
+                    written.append((item, style))
                 continue
             inner = [(part, "redex" if item is marked else style) for part in reversed(item.parts())]
             waiting += [("»", "bracket"), *inner, ("«", "bracket")] if item is marked else inner

@@ -11,7 +11,7 @@ from string import Template
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, counted
-from funlog.workbench.exporting import first_derivations
+from funlog.workbench.exporting import MAX_EXPORTED, first_derivations
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.excerpt import short
 from funlog.workbench.views.lines import MAX_DRAWN, Line, clipped
@@ -21,12 +21,11 @@ from funlog.workbench.views.trace import trace_lines
 
 _WIDTH = 120
 _LONGEST_TERM = 2000
-_MOST_ON_A_PAGE = 2000
 _DEEPEST = 200  # browsers stop nesting elements at a depth of 512
 
 
 def document(trees: Sequence[SearchTree], most_drawn: int | None = None) -> str:
-    most = most_drawn or _MOST_ON_A_PAGE
+    most = most_drawn or MAX_EXPORTED
     return Template(_asset("page.html")).substitute(
         title=escape(_strategy_text(trees[0])) if len(trees) == 1 else f"{len(trees)} searches",
         style=_asset("fragment.css"),
@@ -93,11 +92,10 @@ def _tree(tree: SearchTree, most: int) -> str:
 
 
 def _row(tag: str, row: Node | Omission, kind: str) -> str:
-    step = None if isinstance(row, Omission) else row.step
     title = ""
-    if step and isinstance(row, Node):
-        notation = row._tree._retracer.setting.notation
-        details = [f"{short(step.redex, notation, _WIDTH)} at {position_text(step.position)}"]
+    if isinstance(row, Node) and (seen := row._glimpse(_WIDTH)):
+        notation, step = row._tree._retracer.setting.notation, seen.step
+        details = [f"{short(step.redex, notation, _WIDTH)} at {position_text(step.position, seen.depth)}"]
         details += [text.removesuffix(",") for text in binding_texts(step.bindings, notation, _WIDTH)]
         title = ' title="{}"'.format("&#10;".join(map(escape, details)))
     return f'<{tag} class="{kind}"{title}>{_spans(row_line(row, _WIDTH))}</{tag}>'

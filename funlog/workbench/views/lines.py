@@ -26,6 +26,11 @@ def clipped(text: str, width: int) -> str:
     return text if cell_len(text) <= width else set_cell_size(text, max(0, width - 1)).rstrip() + GAP
 
 
+def bare(line: Line) -> str:
+    """The text without the brackets of its highlight."""
+    return "".join(text for text, style in line if style != "bracket")
+
+
 def plain(lines: Iterable[Line]) -> str:
     return "\n".join("".join(text for text, _ in line) for line in lines)
 

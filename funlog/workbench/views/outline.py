@@ -57,6 +57,19 @@ def outline(tree: SearchTree, most: int, deepest: int | None = None) -> Branch:
     return top
 
 
+def numbered(top: Branch) -> list[tuple[int | None, Node | Omission]]:
+    """The rows from top to bottom, each with the index of its parent."""
+    rows: list[tuple[int | None, Node | Omission]] = []
+    waiting: list[tuple[int | None, Branch]] = [(None, top)]
+    while waiting:
+        parent, branch = waiting.pop()
+        for row in branch.rows:
+            rows.append((parent, row))
+            parent = len(rows) - 1
+        waiting += [(parent, child) for child in reversed(branch.branches)]
+    return rows
+
+
 def _chains(tree: SearchTree) -> dict[Node, list[Node]]:
     """The runs of only children, by their first node. The root is a run of its own."""
     chains: dict[Node, list[Node]] = {}
@@ -138,9 +151,10 @@ def step_title(node: Node, width: int) -> Line:
 
 
 def term_line(node: Node, width: int) -> Line:
-    setting, step = node._tree._retracer.setting, node.step
-    if step is None:
+    setting, seen = node._tree._retracer.setting, node._glimpse(width)
+    if seen is None:
         return excerpt(node.term, setting.notation, width)
+    step = seen.step
     # In a clause, the row above shows another term than the one that was rewritten.
     start = [*excerpt(step.before, setting.notation, width // 2, step.position), (" → ", "faint")] if node.level else []
     after, place = rewritten(step.before, step.position, step.reduct, setting.program._theory())

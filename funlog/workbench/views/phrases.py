@@ -27,10 +27,11 @@ def rule_name(rule: Elementary, width: int) -> str:
     return clipped(rule.label, width) if rule.label else short(rule.as_term(), STANDARD, width)
 
 
-def position_text(position: Position) -> str:
-    """As `At` takes it. The middle of a long one is left out."""
-    if len(position) > _LONGEST_POSITION:
-        return f"[{position[0]}, {position[1]}, {GAP}, {position[-1]}] (depth {len(position):,})"
+def position_text(position: Position, depth: int = 0) -> str:
+    """As `At` takes it, or only the end of a long one. If `position` is only the end, `depth` is its full length."""
+    depth = max(depth, len(position))
+    if depth > _LONGEST_POSITION:
+        return f"[{GAP}, {position[-2]}, {position[-1]}] (depth {depth:,})"
     return str(list(position))
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from funlog.syntax.printer import STANDARD
 from funlog.workbench.derivation import Derivation, Step, counted, rewritten
+from funlog.workbench.retracing import glimpse
 from funlog.workbench.views.excerpt import excerpt, short
-from funlog.workbench.views.lines import GAP, MAX_DRAWN, WIDTH, Line, flowed, width_of
+from funlog.workbench.views.lines import GAP, MAX_DRAWN, WIDTH, Line, bare, flowed, width_of
 from funlog.workbench.views.phrases import binding_texts, position_text, rule_name
 
 _DEEPEST_PREMISE = 4
@@ -23,14 +24,10 @@ def trace_lines(derivation: Derivation, width: int = WIDTH, most: int = MAX_DRAW
     return _Trace(width, most - len(derivation.steps)).lines(derivation, most, [], 0)
 
 
-def _bare(line: Line) -> str:
-    return "".join(text for text, style in line if style != "bracket")
-
-
 def _core(line: Line) -> str:
-    """The marked part of an excerpt, or else its middle."""
-    text = _bare(line)
-    return "".join(text for text, style in line if style == "redex") or text[len(text) // 4 : -len(text) // 4]
+    """The start of the marked part of an excerpt, or else its middle."""
+    text = bare(line)
+    return "".join(text for text, style in line if style == "redex")[:16] or text[len(text) // 4 : -len(text) // 4]
 
 
 class _Trace:
@@ -48,13 +45,13 @@ class _Trace:
         last = [*indent, *excerpt(derivation.subject, notation, room)]
         outcome: Line | None = None  # of the step before, if the next redex may be too far away to show it
         for index in [*range(skipped.start), *range(skipped.stop, len(steps))] if skipped else range(len(steps)):
-            step = steps[index]
+            step, depth = glimpse(steps, index, self._width)
             before = excerpt(step.before, notation, room, step.position, step.reduct)
-            if outcome is not None and _core(outcome) not in _bare(before):
+            if outcome is not None and _core(outcome) not in bare(before):
                 yield outcome
             yield [*indent, *[(text, style if step.position else "redex") for text, style in before]]
             title = [*margin, (f"{index + 1:>{digits}}. ", "faint"), (rule_name(step.rule, room // 2), "rule")]
-            yield from self._heading(step, title, indent, derivation)
+            yield from self._heading(step, depth, title, indent, derivation)
             yield from self._premises(step, [*indent, ("│ ", "faint")], level + 1)
             after, place = rewritten(step.before, step.position, step.reduct, theory)
             last = [*indent, *excerpt(after, notation, room)]
@@ -67,8 +64,8 @@ class _Trace:
                 last, outcome = [*indent, *excerpt(derivation.result, notation, room)], None
         yield last
 
-    def _heading(self, step: Step, title: Line, indent: Line, derivation: Derivation) -> list[Line]:
-        words = [f"at {position_text(step.position)}"] if step.position else []
+    def _heading(self, step: Step, depth: int, title: Line, indent: Line, derivation: Derivation) -> list[Line]:
+        words = [f"at {position_text(step.position, depth)}"] if step.position else []
         if step.bindings:
             room = (self._width - width_of(indent)) * 2 // 5
             words += ["with", *binding_texts(step.bindings, derivation._setting.notation, room)]

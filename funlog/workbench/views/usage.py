@@ -38,5 +38,6 @@ def _name(rule: Elementary, labels: Counter[str | None], width: int) -> Line:
         return [(rule_text(rule, width), "rule")]
     if labels[rule.label] == 1 or not isinstance(rule, Rule):
         return [(clipped(rule.label, width), "rule")]
-    label = [(clipped(rule.label, width // 3), "rule"), (": ", "")]
+    place = f", line {rule.at.line}" if rule.at and rule.at.source.name else ""
+    label = [(clipped(rule.label, width // 3), "rule"), (f"{place}: ", "faint")]
     return [*label, (rule_text(rule, width - width_of(label)), "")]
