@@ -43,6 +43,7 @@ class Inspection:
         self._progress = progress
         self._most: int = arguments.max_drawn or MAX_DRAWN
         self._terminal = Terminal()
+        self._has_drawn = False
         self._strategies: dict[Program, dict[Strategy, None]] = {}
         self._trees: list[SearchTree] = []
         self._running: WeakSet[Results] = WeakSet()
@@ -97,7 +98,8 @@ class Inspection:
 
     def _draw(self, lines: Iterable[Line]) -> None:
         self._progress.clear()
-        self._terminal.draw(lines)
+        self._terminal.draw(chain([[]] * self._has_drawn, lines))  # a blank line between blocks
+        self._has_drawn = True
 
     def finish(self) -> None:
         for results in list(self._running):

@@ -35,15 +35,10 @@ class Terminal:
         # rich would take the size of any standard stream; a pipe gets the same lines wherever it is made.
         wanted = self._console.is_terminal or "COLUMNS" in os.environ
         self.width = max(_NARROWEST, self._console.width) if wanted else WIDTH
-        self._has_drawn = False
 
     def draw(self, lines: Iterable[Line]) -> None:
-        """One block, set off from the one before."""
         with suppress(OSError):
             sys.stdout.flush()
-        if self._has_drawn:
-            self._console.print()
-        self._has_drawn = True
         ascii_only = self._console.options.ascii_only
         for line in lines:
             pieces = [(text.translate(_IN_ASCII) if ascii_only else text, _STYLES.get(name, "")) for text, name in line]
