@@ -1,0 +1,56 @@
+"""`funlog markov FILE INPUT`."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
+from contextlib import closing
+
+from funlog.cli.options import add_run_options
+from funlog.cli.process import Status, report
+from funlog.cli.session import Session
+from funlog.engine.trail import Observer
+from funlog.errors import printable
+from funlog.markov.algorithm import Algorithm
+from funlog.markov.reader import read_file
+from funlog.markov.registers import RegisterNotation, read_register
+from funlog.program import Program
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("path", metavar="FILE", help="a -> b lines, bracket notation or S-expression commands")
+    parser.add_argument("input", metavar="INPUT", help="the register at the start")
+    parser.add_argument("--name", metavar="ALGORITHM", help="run this algorithm, not the one defined last")
+    add_run_options(parser)
+    # An input may start with a minus, unless it looks like a long flag.
+    parser._negative_number_matcher = re.compile("-(?!-[a-z]{3})")
+
+
+def execute(arguments: Namespace) -> int:
+    contents = read_file(arguments.path)
+    algorithm = contents.choose(arguments.name)
+    register, notation = read_register(arguments.input, algorithm.spelling)
+    for line in contents.displayed:
+        report(printable(line))
+    traced = algorithm._library.keys() if arguments.trace else contents.traced & algorithm._library.keys()
+    with Session(arguments, own_trace=True) as session:
+        observer = _trace(algorithm, traced, notation, session) if traced else None
+        found = session.results(register, algorithm, Program(), only_first=True, notation=notation, observer=observer)
+        with closing(found):
+            session.print_term(next(found), notation)
+    return Status.RESULT
+
+
+def _trace(algorithm: Algorithm, traced: Collection[str], notation: RegisterNotation, session: Session) -> Observer:
+    from funlog.markov.trace import Trace
+    from funlog.workbench.views.lines import Line
+    from funlog.workbench.views.terminal import Terminal
+
+    terminal = Terminal()
+
+    def draw(line: Line) -> None:
+        session.progress.clear()
+        terminal.draw([line])
+
+    return Trace(algorithm, traced, notation, draw)

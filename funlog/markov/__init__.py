@@ -1,0 +1,8 @@
+"""Markov algorithms as strategies over lists of symbols. See docs/markov.md."""
+
+from funlog.markov.algorithm import Algorithm
+from funlog.markov.bracket_printer import to_brackets
+from funlog.markov.constructions import compose, focus
+from funlog.markov.reader import load, parse
+
+__all__ = ["Algorithm", "compose", "focus", "load", "parse", "to_brackets"]

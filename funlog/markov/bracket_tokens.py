@@ -1,0 +1,166 @@
+"""The tokens of bracket notation. Nearly any character is a symbol somewhere, so each part has its own table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Generator, Iterator
+
+from funlog.errors import ParseError, Source, Span
+from funlog.markov.registers import PRIMES
+from funlog.markov.words import FUNCTIONS
+from funlog.syntax.parser import Lexeme
+from funlog.syntax.tables import END
+
+# These are symbols only in quotes.
+RESERVED = ",;/[]{}\"'.′·"
+_QVAR = r"\[\s*qvar\s*\["
+NAME = r"[^\W\d_]\w*+"
+
+_SYMBOL = rf'(?P<SYMBOL>(?:"(?s:.)"|[0-9]+|[^\s{re.escape(RESERVED)}]){PRIMES})'
+_NAME = rf"(?P<NAME>{NAME}{PRIMES})"
+_LABEL = r"(?P<LABEL>\w+)"
+_ARROW = "(?P<sign>->|→)"
+_ASCII_SIGNS = {"→": "->", "·": ".", "∪": "|", "≠": "!=", "≤": "<=", "≥": ">="}
+_RELATION = "(?P<RELATION>[!<>]=|[=<>≠≤≥])"
+_IN = r"(?P<_IN>∈|(?<![^\W_])in(?!\w))"
+_AND = r"(?P<_AND>[&∧]|(?<![^\W_])and(?!\w))"
+_NEXT_PRODUCTION = re.compile(r"\s+\w+\s*:[^;\]]*?(?:->|→)")
+
+# The tokens of one part of a production. The token after it is returned, not yielded.
+_Part = Generator[Lexeme, None, Lexeme]
+
+
+class Tokens:
+    """`text` is that of `source`, with blanks for comments. Whatever does not fit is left for the grammar to refuse."""
+
+    def __init__(self, source: Source, text: str) -> None:
+        self._source = source
+        self._text = text
+        self._offset = 0
+        self.algorithms = set(re.findall(rf"(?<!\w)({NAME})\s*{_QVAR}", text))
+        names = sorted(self.algorithms | {function.name for function in FUNCTIONS})
+        self._function = rf"(?P<FUNCTION>(?:{'|'.join(names)})\s*\()"
+        self._tables: dict[tuple[str, ...], re.Pattern[str]] = {}
+
+    def __iter__(self) -> Iterator[Lexeme]:
+        while True:
+            terminal, text, offset = self._next(r"(?P<_ALPHABET>Alphabet\b(?!\s*[=\[]))", _NAME)
+            yield terminal, text, offset
+            if terminal == END:
+                return
+            if text == "{":
+                yield from self._symbols("}")
+            elif text == "[":
+                yield from self._algorithm(offset)
+
+    def _next(self, *patterns: str) -> Lexeme:
+        """The first of the `patterns` that matches here, or else one character."""
+        if patterns not in self._tables:
+            self._tables[patterns] = re.compile(rf"\s*+(?:{'|'.join([*patterns, '(?P<other>.|$)'])})")
+        found = self._tables[patterns].match(self._text, self._offset)
+        assert found is not None and found.lastgroup is not None
+        self._offset = found.end()
+        terminal, text = found.lastgroup, found[found.lastgroup]
+        if terminal != "SYMBOL":
+            text = _ASCII_SIGNS.get(text, text)
+        if terminal in ("sign", "other"):
+            terminal = "" if text else END
+        return terminal, text, found.start(found.lastgroup)
+
+    def _symbols(self, closing: str) -> Iterator[Lexeme]:
+        while (token := self._next(_SYMBOL))[1] not in (closing, ""):
+            yield token
+        yield token
+
+    def _algorithm(self, opening: int) -> Iterator[Lexeme]:
+        for token in self._algorithm_tokens():
+            if token[0] == END:
+                raise ParseError("this [ is never closed", Span(self._source, opening, opening + 1), "add ]")
+            yield token
+
+    def _algorithm_tokens(self) -> Iterator[Lexeme]:
+        yield self._next(_NAME)
+        yield self._next()
+        yield from self._symbols("]")
+        yield (token := self._next())
+        while token[1] == ";":
+            yield (token := self._next(_LABEL))
+            if token[0] == "LABEL":
+                token = yield from self._production(token[2])
+                yield "END_OF_PRODUCTION", "", token[2]
+                yield token
+
+    def _production(self, start: int) -> _Part:
+        if (token := self._next())[1] != ":":
+            mend = "write label: antecedent -> consequent"
+            raise ParseError("a production starts with a label and :", Span(self._source, start, start + 1), mend)
+        yield token
+        while (token := self._next(_ARROW, _SYMBOL))[0] == "SYMBOL":
+            yield token
+        if token[1] in (";", "]"):
+            at = Span(self._source, start, token[2])
+            raise ParseError("this production has no arrow", at, "write label: antecedent -> consequent")
+        yield token
+        token = yield from self._word()
+        if token[1] == ".":
+            yield token
+            token = yield from self._word()
+        while token[1] == "," or token[0] == "_AND":
+            yield token
+            token = yield from self._word(_RELATION, _IN, _AND)
+            if token[0] not in ("_IN", "RELATION"):
+                mend = 'write x in A, x in A*, x in (s)A or a comparison; for a comma as a symbol, write ","'
+                raise ParseError("the predicate before this is not complete", self._span(token), mend)
+            yield token
+            token = yield from (self._set() if token[0] == "_IN" else self._word(_RELATION, _AND))
+        if token[1] == "/":
+            yield token
+            while (token := self._next("(?P<sign>[SF])"))[1] in ("S", "F"):
+                yield token
+                yield self._next(_LABEL)
+        if token[1] not in (";", "]", ""):
+            self._refuse(token)
+        return token
+
+    def _word(self, *endings: str) -> _Part:
+        depth = 0
+        while True:
+            self._expect_no_production()
+            closing = (r"(?P<CLOSING_BRACKET>\))",) if depth else ()
+            terminal, text, _ = token = self._next(*endings, *closing, self._function, _SYMBOL)
+            depth += (terminal == "FUNCTION") - (terminal == "CLOSING_BRACKET")
+            if terminal not in ("SYMBOL", "FUNCTION", "CLOSING_BRACKET") and not (depth and text == ","):
+                if depth and terminal != END:
+                    raise ParseError("a call is not closed here", self._span(token), "add )")
+                return token
+            yield token
+
+    def _set(self) -> _Part:
+        token = self._next(r"(?P<BRACKET_SHAPE>\(\s*s\s*\)|<\s*s\s*>)", _NAME)
+        if token[0] == "BRACKET_SHAPE":
+            yield token
+            token = self._next(_NAME)
+        yield token
+        if token[1] == "{":
+            yield from self._symbols("}")
+        while True:
+            self._expect_no_production()
+            if (token := self._next(r"(?P<_STAR>\*)", _AND))[0] != "_STAR":
+                return token
+            yield token
+
+    def _expect_no_production(self) -> None:
+        """Without this, a production that follows with no `;` before it would be read as so many symbols."""
+        if _NEXT_PRODUCTION.match(self._text, self._offset):
+            at = Span(self._source, self._offset, self._offset)
+            raise ParseError("this production runs into the next", at, "end it with ;")
+
+    def _refuse(self, token: Lexeme) -> None:
+        text = token[1]
+        mend = "a production is label: antecedent -> consequent, predicate & predicate / S label F label;"
+        if text in RESERVED:
+            mend = f'write "{text}" for the symbol; {mend}'
+        raise ParseError(f"unexpected {text!r}", self._span(token), mend)
+
+    def _span(self, token: Lexeme) -> Span:
+        return Span(self._source, token[2], token[2] + len(token[1]))
