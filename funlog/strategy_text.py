@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from importlib import import_module
 
 from funlog.combinators import Choice, Compose, Fail, Id, Ref
 from funlog.engine.strategy import COMBINATORS, Strategy, too_nested
@@ -17,6 +18,11 @@ from funlog.syntax.reader import as_span, locate, read_expression
 from funlog.terms import String, Symbol, Term, Variable, forms, subterms
 
 _CONSTANTS = {"Id": Id, "Fail": Fail}
+# Combinators of packages that are imported only when they are needed.
+_PACKAGES = {
+    **dict.fromkeys(["Markov", "MarkovReturn", "Production"], "funlog.markov"),
+    **dict.fromkeys(["DeadEnd", "FirstOf", "Within"], "funlog.unify"),
+}
 
 
 def label_or_strategy(text: str, program: Program | None = None) -> Strategy:
@@ -68,6 +74,8 @@ def to_strategy(syntax: Term, at: Span | None, nesting: int = 0) -> Strategy:
         mend = 'write a rule as left :> right, and an unusual label in quotes: "β-elim"'
         raise ParseError(f"{STANDARD.show(syntax, limit=60)} is not a strategy", locate(at, syntax), mend)
     name, arguments = call
+    if name in _PACKAGES:
+        import_module(_PACKAGES[name])
     if name not in COMBINATORS:
         return Ref(name, *map(read, arguments), at=at)
     options = {str(item.args[0]): item.args[1] for item in arguments if item.head is forms.OPTION}
