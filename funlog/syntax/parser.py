@@ -151,7 +151,8 @@ class Grammar:
 
     def _expected(self, states: list[int]) -> str:
         tables = self._tables
-        names = {terminal: terminal.lower().replace("_", " ") for terminal in tables.groups.values()}
+        terminals = [*tables.groups.values(), *sorted(tables.kept_terminals)]  # the latter may be only declared
+        names = {terminal: terminal.lower().replace("_", " ") for terminal in terminals}
         names = {
             terminal: f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
             for terminal, name in names.items()
