@@ -203,6 +203,7 @@ class Elementary(Strategy):
     label: str | None = None
     at: Span | None = None
     pure: bool = False
+    is_counted: ClassVar[bool] = True  # False for one that only joins up the steps of a derivation
 
     def rewrites(self, term: Term, run: Run) -> Iterable[tuple[Term, Bindings]]:
         """Each result, in canonical form, with the bindings that a derivation should show."""

@@ -23,7 +23,7 @@ class RuleUsage:
             total = counts.setdefault((rule.label, rule), RuleCount(rule))
             total.attempts += count.attempts
             total.reductions += count.reductions
-        self.rules = list(counts.values())
+        self.rules = [count for count in counts.values() if count.rule.is_counted]
 
     @property
     def never_fired(self) -> list[Elementary]:
