@@ -13,7 +13,7 @@ from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Derived, Linked, Linker, Strategy, combinator
 from funlog.errors import RuleError, Span, suggest
-from funlog.markov.calls import Calls
+from funlog.markov.calls import RETURN, Calls
 from funlog.markov.fast_path import StringMachine, is_literal
 from funlog.markov.production import Production
 from funlog.markov.registers import Spelling, read_register
@@ -168,7 +168,7 @@ class _Evaluate(Strategy):
     production: Production
 
     def __init__(self, algorithm: Algorithm, production: Production) -> None:
-        self._set(algorithm=algorithm, production=production)
+        self._set(algorithm=algorithm, production=production, finish=RETURN)  # a part, so that a replay knows it
 
     def linked(self, linker: Linker) -> Strategy:
         library = self.algorithm._library

@@ -69,6 +69,8 @@ class MarkovReturn(Elementary):
     """Puts the value of the first call in its place. It joins up a derivation, but does not count as a step."""
 
     label = "return"
+    is_counted = False
+    pure = True
 
     def rewrites(self, term: Term, run: Run) -> Iterator[tuple[Term, Bindings]]:
         if is_word(term) and (index := first_unevaluated(term.args)) is not None:

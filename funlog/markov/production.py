@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from typing import cast
 
+from funlog.compiler import Compiler
+from funlog.compiler.rule_sets import RuleSet
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy, combinator
@@ -28,6 +31,8 @@ class Production(Elementary):
 
     `name` is its label within the algorithm. `stop`, `success` and `failure` tell the algorithm how to go on.
     """
+
+    pure = True
 
     name: str
     left: Word
@@ -83,7 +88,10 @@ class Production(Elementary):
         return run.step(self, register, after, instance, pending)
 
     def linked(self, linker: Linker) -> Strategy:
-        return _StringProduction(self) if string_variables(self.predicates) else _FixedProduction(self)
+        if string_variables(self.predicates):
+            return _StringProduction(self)
+        fixed = _FixedProduction(self)
+        return _CompiledProduction(fixed, linker) if isinstance(linker, Compiler) else fixed
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         return term, run.linker.link(self), pending
@@ -132,6 +140,18 @@ class _FixedProduction(MatchingRule):
 
     def proceed(self, term: Term, bindings: Bindings, pending: Stack, run: Run) -> Iterator[State]:
         yield self.source.step(term, self._antecedent.instance(bindings), pending, run)
+
+
+class _CompiledProduction(Linked):
+    source: Production
+
+    def __init__(self, fixed: _FixedProduction, linker: Linker) -> None:
+        self.source = fixed.source
+        self._compiled = RuleSet(fixed.source, [cast(Elementary, fixed)], linker)  # it links to itself
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        run.attempt(self.source, term, pending)
+        return self._compiled.unfold(term, pending, run)
 
 
 class _StringProduction(Linked):

@@ -15,7 +15,7 @@ from funlog.markov.production import Production
 from funlog.markov.registers import RegisterNotation
 from funlog.workbench.views.lines import Line
 
-_WIDEST_COLUMN = 44
+_WIDEST_COLUMN = 64
 _DEEPEST_INDENT = 8
 
 
