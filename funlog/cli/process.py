@@ -60,6 +60,7 @@ def run_as_process(main: Callable[[], int]) -> NoReturn:
             # An ASCII locale is rarely meant, and what we print must read back.
             ascii_only = stream.encoding.lower() in ("ascii", "ansi_x3.4-1968", "us-ascii")
             stream.reconfigure(encoding="utf-8" if ascii_only else None, errors="backslashreplace")
+    sys.stdin = sys.stdin or open(os.devnull)  # noqa: SIM115 (a closed input reads as an empty one)
     sys.argv[1:] = map(_as_utf8, sys.argv[1:])
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)  # searches allocate much and make few cycles
