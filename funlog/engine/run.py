@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from funlog.engine.strategy import Elementary, Linker
 
 # In a breadth-first search, a depth-first part gives way to the others after this many steps.
-STEPS_PER_TURN = 10_000
+_STEPS_PER_TURN = 10_000
 
 
 class Run:
@@ -81,7 +81,7 @@ class Run:
         budget = self.budget
         choices = self.choices
         tracking = self.observer is not None or not self.distinct
-        turn_ends = STEPS_PER_TURN
+        turn_ends = _STEPS_PER_TURN
         while True:
             if type(outcome) is tuple:
                 term, frame, pending = outcome
@@ -90,7 +90,7 @@ class Run:
                     budget.poll()
                     if pending.depth > MAX_EVALUATION_DEPTH:
                         raise too_deep()
-                    if self.threads and budget.steps > turn_ends and not pending.scope.fair:
+                    if budget.steps > turn_ends and not pending.scope.fair and self.others_wait():
                         choices.append(self._retracing(iter([outcome]), self.trail))
                         self.threads.append(choices)
                         choices, outcome = [], None
@@ -109,7 +109,7 @@ class Run:
                 if not self.threads:
                     return
                 choices = self.choices = self.threads.popleft()
-                turn_ends = budget.steps + STEPS_PER_TURN
+                turn_ends = budget.steps + _STEPS_PER_TURN
             choice = choices[-1]
             if isinstance(choice, Scope):
                 choices.pop()
@@ -143,6 +143,10 @@ class Run:
         """Puts `states` at the back of the queue. `scope` must be fair."""
         scope.holders += 1
         self.threads.append([scope, self._retracing(states, self.trail)])
+
+    def others_wait(self) -> bool:
+        """Asked when a depth-first part has had a long turn. If they do, it goes to the back of the queue."""
+        return bool(self.threads)
 
     def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:
         """Whether `closure` was applied to `term` before with the same work pending, and so can give nothing new."""

@@ -12,7 +12,6 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cached_property
 
-from funlog.budget import Budget
 from funlog.combinators import Exhaust, Once, Ref, Test
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
@@ -23,6 +22,8 @@ from funlog.parallel.scripts import MoveJob, Script
 from funlog.parallel.workers import ExecutorLike, WorkerLost, Workers, next_chunk_size, pack_job
 from funlog.program import Program
 from funlog.terms import Term
+
+_MOST_CREDIT = 3
 
 
 class Frontier(PlainLinker):
@@ -72,7 +73,7 @@ class _Move(Linked):
         self.source = job.move
         self._frontier = frontier
         self._job = job
-        self._recordable = True
+        self._credit = 1  # a failed recording is wasted work, so a move that keeps failing is no longer recorded
         self._follows: set[_Move] = set()  # the moves whose results this one has been applied to
         self._cursor = 0  # the reached terms before this place have been sent, or passed over
         self._chunk_size = 1
@@ -84,13 +85,14 @@ class _Move(Linked):
         return pack_job(self._job)
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        if self._recordable and pending.scope.fair:
+        if self._credit > 0 and pending.scope.fair:
             run.scratch[Workers] = self._frontier.workers  # closed when the run ends
             self._send_ahead(term)
             if script := self._script(term, run):
+                self._credit = min(self._credit + 1, _MOST_CREDIT)
                 self._frontier.add(script, self)
                 return script.replay(pending, run)
-            self._recordable = False
+            self._credit -= 1
         return term, run.linker.link(self.source), pending
 
     def _send_ahead(self, current: Term) -> None:
@@ -114,9 +116,7 @@ class _Move(Linked):
             self._receive(*self._sent[term], run.budget.poll)
         if term in self._scripts:
             return self._scripts.pop(term)
-        budget = Budget(self._job.max_steps)
-        budget.on_poll = run.budget.poll
-        return self._job.record(term, run.linker, budget)
+        return self._job.record(term, run.linker, run.budget.poll)
 
     def _receive(self, terms: list[Term], future: Future[bytes], meanwhile: Callable[[], None]) -> None:
         workers = self._frontier.workers

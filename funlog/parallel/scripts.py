@@ -14,15 +14,15 @@ from typing import NamedTuple, TypeAlias
 from more_itertools import consume
 
 from funlog.budget import Budget
-from funlog.engine.run import STEPS_PER_TURN, Run
+from funlog.engine.run import Run
 from funlog.engine.scope import Scope
 from funlog.engine.stack import Frame, Outcome, Stack, State
-from funlog.engine.strategy import Elementary, Linker, Strategy
-from funlog.evaluation.evaluate import Bindings
+from funlog.engine.strategy import Linker, Strategy
 from funlog.terms import LIST, Term, compound
 
-# A worker may be on a term that the search will never come to, and where the move does not end.
+# A move is recorded to its end, which may never come, while the search might have needed only its start.
 _LONGEST_MOVE_SECONDS = 10
+_MOST_TURNS = 10_000
 
 # Steps taken, and then the number of a later turn, or the complement (`~`) of the number of a result, or nothing.
 _Event: TypeAlias = tuple[int, int | None]
@@ -66,13 +66,15 @@ class MoveJob(NamedTuple):
     def perform(self, items: Sequence[Term], deadline: float) -> Scripts:
         scripts, linker = Scripts(), self.make_linker()
         for term in items:
-            scripts.append(self.record(term, linker, Budget(self.max_steps, _LONGEST_MOVE_SECONDS)))
+            scripts.append(self.record(term, linker))
             if monotonic() > deadline:
                 break
         return scripts
 
-    def record(self, term: Term, linker: Linker, budget: Budget) -> Script | None:
+    def record(self, term: Term, linker: Linker, on_poll: Callable[[], None] = lambda: None) -> Script | None:
         """None if the search must make this move itself. It then meets any error in the right place."""
+        budget = Budget(self.max_steps, _LONGEST_MOVE_SECONDS)
+        budget.on_poll = on_poll
         try:
             frame = _Keep(linker.link(self.move))
             return _Recorder(linker, budget, fair=True, distinct=self.distinct, memo=self.memo).record(term, frame)
@@ -91,7 +93,7 @@ class _Recorder(Run):
         self._turn: list[_Event] = []
         self._turns = [self._turn]
         self._found: list[Term] = []
-        self._noted_steps = self._single_steps = 0
+        self._noted_steps = 0
         consume(self.results(term, frame))
         self._note(None)
         return Script(self._turns, self._found)
@@ -101,15 +103,14 @@ class _Recorder(Run):
         self._found.append(result)
 
     def defer(self, states: Iterator[State], scope: Scope) -> None:
+        if len(self._turns) > _MOST_TURNS:
+            raise _Unrecordable
         self._note(len(self._turns))
         self._turns.append([])
         super().defer(self._in_turn(self._turns[-1], states), scope)
 
-    def step(self, rule: Elementary, before: Term, after: Term, bindings: Bindings, pending: Stack) -> State:
-        self._single_steps += 1
-        if self._single_steps > STEPS_PER_TURN:  # it may be endless, and the search would let others go first
-            raise _Unrecordable
-        return super().step(rule, before, after, bindings, pending)
+    def others_wait(self) -> bool:
+        raise _Unrecordable  # only the search knows
 
     def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:
         if pending.depth == 1:  # in the search, this closure would share its memory with other moves

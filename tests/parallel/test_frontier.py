@@ -121,6 +121,11 @@ def test_a_rule_that_yields_for_ever():
     assert list(itertools.islice(spread, 700)) == list(itertools.islice(alone, 700))
 
 
+def test_an_endless_depth_first_part_gives_way_as_ever():
+    strategy = "Until((5 :> done) | (2 :> go(0)) >> Once(Repeat((go(n_) :> go(n + 1)), Fail)), (n_Integer :> n + 1))"
+    assert str(ApplyRule(0, strategy, search="breadth", executor=AtOnce(), timeout=9)) == "done"
+
+
 def test_a_closure_that_hides_in_a_definition_still_shares_its_memory():
     class Orders(Derived):
         def __init__(self):
