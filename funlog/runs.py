@@ -87,8 +87,10 @@ def start_run(
         observer=observer,
     )
     if (executor := options.get("executor")) is not None:
+        from copy import copy
+
         from funlog.parallel.frontier import Frontier
 
-        link_there = partial(linker_for, program_or_default(program).__copy__(), compiled=compiled)
+        link_there = partial(linker_for, copy(program_or_default(program)), compiled=compiled)
         linker = Frontier(executor, run, program_or_default(program), link_there)
     return run, run.results(run.theory.canonical(term), linker.link(strategy))

@@ -45,6 +45,7 @@ def apply_to_each(strategy: Strategy, program: Program, session: Session) -> Sta
         try:
             for line, answer in answers:
                 counts[_print(line, answer, progress, arguments.json)] += 1
+                progress.tick()
         finally:
             progress.clear()
     return next((status for status, count in counts.items() if count), Status.RESULT)

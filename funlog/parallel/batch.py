@@ -14,7 +14,7 @@ from more_itertools import chunked
 from funlog.engine.strategy import Elementary
 from funlog.errors import FunLogError, LimitExceeded, Source, Span
 from funlog.parallel.job import Answer, Line, LineJob, add_counts
-from funlog.parallel.workers import ExecutorLike, WorkerLost, Workers, is_done, next_chunk_size, pack_job
+from funlog.parallel.workers import ExecutorLike, WorkerLost, Workers, next_chunk_size, pack_job, wait_briefly
 from funlog.runs import start_run
 from funlog.syntax.printer import STANDARD
 from funlog.terms import LIST, Term
@@ -58,8 +58,9 @@ class Batch:
         chunks = self._chunks
         with closing(self._workers):
             while chunks or not self._input_ended:
-                sent = self._send_more()
-                if chunks and (chunks[0].future.done() or (not sent and is_done(chunks[0].future))):
+                if not self._send_more() and chunks:
+                    wait_briefly(chunks[0].future)
+                while chunks and chunks[0].future.done():  # all of them, as the next line may be long in coming
                     for line, answer in self._receive(chunks.popleft()):
                         if isinstance(answer.error, FunLogError):
                             _blame(line, answer.error)

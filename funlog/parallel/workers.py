@@ -122,7 +122,8 @@ class Workers:
             return failed
 
     def _wait(self, future: Future[bytes], meanwhile: Callable[[], None]) -> bytes:
-        while not is_done(future):
+        while not future.done():
+            wait_briefly(future)
             meanwhile()
         try:
             return future.result()
@@ -146,11 +147,9 @@ class Workers:
         )
 
 
-def is_done(future: Future[bytes]) -> bool:
-    """Waits a moment for it."""
+def wait_briefly(future: Future[bytes]) -> None:
     with suppress(TimeoutError, CancelledError):
         future.exception(_WAIT_SECONDS)
-    return future.done()
 
 
 def next_chunk_size(size: int, done: int, seconds: float) -> int:

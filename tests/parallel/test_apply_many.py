@@ -81,9 +81,9 @@ def test_errors_take_the_place_of_their_term_and_name_it():
     terms = [1, "f(", "loop(0)", object(), 0, 2]
     found = list(apply_many(terms, f"{ENDLESS} >> (n_ :> 4 / n)", max_steps=50))
     assert numbers(found[::5]) == [4, 2]
-    assert [type(error) for error in found[1:5]] == [ParseError, LimitExceeded, FunLogError, EvaluationError]
-    for number, error in enumerate(found[1:5], 2):
-        assert f"terms, line {number}" in str(error)
+    for number, kind in enumerate([ParseError, LimitExceeded, FunLogError, EvaluationError], 2):
+        assert isinstance(found[number - 1], kind)
+        assert f"terms, line {number}" in str(found[number - 1])
 
 
 def test_each_term_has_its_own_budget():

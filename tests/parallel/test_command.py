@@ -60,6 +60,11 @@ def test_wrong_use(arguments, message):
     assert message in done.stderr
 
 
+def test_a_closed_input_is_an_empty_one():
+    done = command("apply", "Id", "--each", "-", preexec_fn=lambda: os.close(0))
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_breadth_first_search_prints_the_same_with_jobs():
     search = ("apply", "Until(Id, perm)", *SORT[2:], "[5, 4, 3, 2, 1]", "--all", "--search", "breadth")
     alone = command(*search).stdout

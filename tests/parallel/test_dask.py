@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 import socket
 
 import pytest
@@ -78,6 +79,14 @@ def test_the_command(client):
     done = command("apply", "n_ :> n + 1", "--each", "-", "--scheduler", client.scheduler.address, stdin="1\n(\n3\n")
     assert (done.returncode, done.stdout) == (2, "2\n4\n")
     assert done.stderr.startswith("funlog: standard input, line 2")
+
+
+def test_ctrl_c(client):
+    with started("Id", "--each", "-", "--scheduler", client.scheduler.address) as process:
+        print("a", file=process.stdin)
+        assert process.stdout.readline() == "a\n"
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(60), process.stderr.read()) == (130, "funlog: interrupted\n")
 
 
 @needs_dask
