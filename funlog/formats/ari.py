@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
-from funlog.combinators import Choice, Extended, Id, Ref, RWRule, Until
+from funlog.combinators import Choice, Extended, Ref
 from funlog.errors import ParseError, RuleError, Span, printable, suggest
 from funlog.evaluation.expressions import quote
 from funlog.files import read_source
+from funlog.formats.ari_conditions import Outline, ReductSearch
 from funlog.formats.queries import Query
 from funlog.program import Program
 from funlog.rules.rule import Rule, Where
@@ -35,7 +37,6 @@ _FORMATS = ("TRS", "ETRS", "CTRS oriented")
 _THEORIES = ("A", "C", "AC")
 _SIMPLE_NAME = re.compile(r"(?![0-9])[\w~!@$%^&*+=<>.?/-]+")  # as in SMT-LIB
 _LABEL = "rules"
-_REDUCTS = Until(Id, RWRule(Ref(_LABEL)))
 
 
 class _Function(NamedTuple):
@@ -85,7 +86,7 @@ def load(path: str, program: Program) -> Iterator[Query]:
     _GRAMMAR.parse(read_source(path, _COMMENTS).whole(), builder)
     functions = builder.functions
     _check_arities(builder.uses, functions)
-    rules = Choice(*[_rule(equation, functions) for equation in builder.equations])
+    rules = Choice(*_rules(builder.equations, functions))
     flat = [symbol for symbol, function in functions.items() if "A" in function.theory]
     orderless = [symbol for symbol, function in functions.items() if "C" in function.theory]
     program.declare_symbols(flat=flat, orderless=orderless)
@@ -105,32 +106,47 @@ def _check_arities(uses: Mapping[tuple[Symbol, int], Span], functions: Mapping[S
             raise ParseError(f"{at.text} takes {function.arity} argument{'s' * (function.arity != 1)}, not {count}", at)
 
 
-def _rule(equation: _Equation, functions: Mapping[Symbol, _Function]) -> Rule:
-    def variables(term: Term) -> list[Symbol]:
-        return [part for part in subterms(term) if isinstance(part, Symbol) and part not in functions]
-
+def _rules(equations: list[_Equation], functions: Mapping[Symbol, _Function]) -> Iterator[Rule]:
     def renamed(term: Term, kind: type[Symbol | Variable]) -> Term:
         # A variable called Quote would capture the head that `quote` adds.
-        names: dict[Term, Term] = {v: kind("|Quote|" if v is forms.QUOTE else v.name) for v in variables(term)}
+        found = _variables(term, functions)
+        names: dict[Term, Term] = {v: kind("|Quote|" if v is forms.QUOTE else v.name) for v in found}
         return transform(term, lambda part: names.get(part, part))
 
-    def expect_bound(term: Term) -> None:
-        if free := [variable.name for variable in variables(term) if variable not in bound]:
-            problem = f"the variable {free[0]} gets no value from the left side or a condition"
-            raise RuleError(problem, equation.at, f"if it is a constant, declare it: (fun {free[0]} 0)")
+    @cache
+    def search() -> ReductSearch:
+        sides = [Outline(renamed(e.left, Variable), renamed(e.right, Variable), bool(e.conditions)) for e in equations]
+        return ReductSearch(Ref(_LABEL), sides)
 
-    bound = set(variables(equation.left))
-    waiting = list(equation.conditions)
-    clauses = []
-    while waiting:  # conditions may be written before those that bind their variables
-        subject, pattern = next((pair for pair in waiting if bound.issuperset(variables(pair[0]))), waiting[0])
-        expect_bound(subject)
-        waiting.remove((subject, pattern))
-        bound.update(variables(pattern))
-        clauses.append(Where(renamed(pattern, Variable), _REDUCTS, quote(renamed(subject, Symbol))))
-    expect_bound(equation.right)
-    left, right = renamed(equation.left, Variable), quote(renamed(equation.right, Symbol))
-    return Rule(left, right, tuple(clauses), _LABEL, equation.at)
+    for equation in equations:
+        clauses = []
+        for subject, target in _ordered_conditions(equation, functions):
+            pattern = renamed(target, Variable)
+            clauses.append(Where(pattern, search().towards(pattern), quote(renamed(subject, Symbol))))
+        left, right = renamed(equation.left, Variable), quote(renamed(equation.right, Symbol))
+        yield Rule(left, right, tuple(clauses), _LABEL, equation.at)
+
+
+def _ordered_conditions(equation: _Equation, functions: Mapping[Symbol, _Function]) -> list[tuple[Term, Term]]:
+    """Each after those that bind its variables. A rule with a variable that nothing binds is refused."""
+
+    def unbound(term: Term) -> list[Symbol]:
+        return [variable for variable in _variables(term, functions) if variable not in bound]
+
+    bound = set(_variables(equation.left, functions))
+    waiting, ordered = list(equation.conditions), []
+    while ready := next((condition for condition in waiting if not unbound(condition[0])), None):
+        waiting.remove(ready)
+        ordered.append(ready)
+        bound.update(unbound(ready[1]))
+    if free := unbound(waiting[0][0] if waiting else equation.right):
+        problem = f"the variable {free[0].name} gets no value from the left side or a condition"
+        raise RuleError(problem, equation.at, f"if it is a constant, declare it: (fun {free[0].name} 0)")
+    return ordered
+
+
+def _variables(term: Term, functions: Mapping[Symbol, _Function]) -> list[Symbol]:
+    return [part for part in subterms(term) if isinstance(part, Symbol) and part not in functions]
 
 
 class _Builder:

@@ -80,6 +80,29 @@ def test_a_condition_holds_if_some_reduct_matches(system, rules, expected):
     assert steps("(f a)", system(CONDITIONAL + rules)) == expected
 
 
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "(rule (g x) (pair x x)) (rule (pair x y) b) (rule (pair x y) c)",  # an overlap, one call away
+        "(rule (g a) c) (rule a b)",  # an overlap below the root
+        "(rule (g x) y (= (pair x x) y)) (rule (pair x y) b) (rule (pair x y) c)",
+        "(rule (g x) b) (rule x c)",
+    ],
+)
+def test_a_normal_form_does_not_decide_a_condition_without_confluence(system, rules):
+    assert "yes" in steps("(f a)", system(CONDITIONAL + "(rule (f x) yes (= (g x) c))" + rules))
+
+
+def test_a_false_condition_over_orthogonal_rules_does_not_try_every_order(system):
+    program = system(
+        CONDITIONAL + "(rule (f x) yes (= (g x) d)) (rule (g (pair x y)) (pair (g x) (g y))) (rule (g a) b)"
+    )
+    tree = "a"
+    for _ in range(6):
+        tree = f"(pair {tree} {tree})"
+    assert normal_form(f"(f {tree})", program) == f"(f {tree})"
+
+
 def test_no_name_is_special(system):
     program = system(
         """(format TRS)
