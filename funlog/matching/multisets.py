@@ -48,15 +48,18 @@ def same_items(first: Terms, second: Terms) -> bool:
 
 
 def splits(
-    items: Terms, least: int, most: int, pool: Terms | None = None, copies: int = 1
+    items: Terms, least: int, most: int, pool: Terms | None = None, copies: tuple[int, int | None] = (1, None)
 ) -> Iterator[tuple[Terms, Terms]]:
     """Each sub-multiset of `least` to `most` items, smallest first, with the rest.
 
-    Only items of `pool` are taken, and only so many that `copies` such sub-multisets could be.
+    Only items of `pool` are taken, and only so many that there is room for all `copies` (see `patterns.copies`).
     """
     offered = items if pool is None else pool
-    if copies > 1:
-        offered = tuple([item for item, run in groupby(offered) for _ in range(len(list(run)) // copies)])
+    times, others = copies
+    if times > 1:
+        if others is not None:  # the copies must use up all that the others leave
+            least = max(least, -((others - len(items)) // times))
+        offered = tuple([item for item, run in groupby(offered) for _ in range(len(list(run)) // times)])
     for size in range(least, min(most, len(offered)) + 1):
         for chosen in _combinations(offered, size):
             rest = without(items, chosen) if chosen else items

@@ -123,10 +123,11 @@ def minimum(parts: tuple[Pattern, ...]) -> int:
     return sum(part.arity is not Arity.ANY for part in parts)
 
 
-def copies(parent: Pattern, index: int) -> int:
-    """How often the variable at `index` occurs among the parts from there on."""
+def copies(parent: Pattern, index: int) -> tuple[int, int | None]:
+    """How often the variable at `index` occurs from there on, and how many arguments the rest take, if fixed."""
     names = set(parent.parts[index].names)
-    return 1 + sum(not names.isdisjoint(later.names) for later in parent.parts[index + 1 :])
+    others = [later for later in parent.parts[index + 1 :] if names.isdisjoint(later.names)]
+    return len(parent.parts) - index - len(others), None if any(map(parent.stretches, others)) else len(others)
 
 
 def walk(pattern: Pattern) -> Iterator[Pattern]:

@@ -52,6 +52,12 @@ def test_a_rule_over_an_ac_symbol_takes_some_of_the_arguments():
     assert normal_form("(+ (+ a c) (+ (neg (+ b a)) b))", program) == "c"
 
 
+def test_a_repeated_variable_does_not_try_every_selection(system):
+    program = system("(format ETRS) (fun xor 2 :theory AC) (fun no 0) (rule (xor x x) no) (rule (xor no x) x)")
+    pairs = " ".join(f"a{i} a{i}" for i in range(40))
+    assert normal_form(f"(xor odd {pairs})", program) == "odd"
+
+
 def test_an_associative_symbol_keeps_its_order(system):
     program = system("(format ETRS) (fun . 2 :theory A) (fun a 0) (fun b 0) (fun c 0) (rule (. a b) c)")
     assert normal_form("(. (. b a) (. b a))", program) == "(. b (. c a))"
