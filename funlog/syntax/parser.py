@@ -30,6 +30,13 @@ _LOOK_ALIKES = {
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
+def character_advice(character: str) -> tuple[str, str | None]:
+    """A character with its name, and a mend if it only looks like the one that was meant."""
+    shown = f"{character!r} ({unicodedata.name(character, 'a control character').lower()})"
+    meant = _LOOK_ALIKES.get(character)
+    return shown, meant and f"this is a typographic character; write {meant}"
+
+
 class Token(str):
     """The text of a token, with its `span`."""
 
@@ -130,9 +137,8 @@ class Grammar:
         mend = next((self._mends[key] for key in (following, following[:2], text) if key in self._mends), None)
         shown = repr(text if len(text) < 30 else text[:27] + "...")
         if len(text) == 1 and not text.isascii():
-            shown += f" ({unicodedata.name(text, 'a control character').lower()})"
-            if text in _LOOK_ALIKES:
-                mend = mend or f"this is a typographic character; write {_LOOK_ALIKES[text]}"
+            shown, advice = character_advice(text)
+            mend = mend or advice
         return ParseError(f"unexpected {shown}", mend=mend or self._expected(states))
 
     def _unfinished(self, span: Span, states: list[int]) -> ParseError:
