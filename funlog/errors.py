@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 if TYPE_CHECKING:
@@ -79,7 +79,12 @@ def suggest(name: str, known: Iterable[str]) -> str | None:
 
 
 class FunLogError(Exception):
-    """Base of every error: what is wrong (`problem`), where (`at`), and how to put it right (`mend`)."""
+    """Base of every error: what is wrong (`problem`), where (`at`), and how to put it right (`mend`).
+
+    `context` has further lines on how the place was reached, such as a chain of calls.
+    """
+
+    context: Sequence[str] = ()
 
     def __init__(self, problem: str, at: Span | None = None, mend: str | None = None) -> None:
         super().__init__(problem)
@@ -96,6 +101,7 @@ class FunLogError(Exception):
         lines = [f"{self.at}: {self.problem}" if self.at else self.problem]
         if self.at:
             lines += self.at.excerpt()
+        lines += self.context
         if self.mend:
             lines.append(f"mend: {self.mend}")
         return "\n    ".join(map(printable, lines))

@@ -102,7 +102,11 @@ class Program:
             raise RuleError(f"{name} is a built-in function", mend="choose another name")
         if not callable(function):
             raise RuleError(f"the function {name} must be callable, but it is a {type(function).__name__}")
-        self._functions[symbol] = Function(PythonCall(function), pure=pure)
+        self._declare_on_terms(symbol, Function(PythonCall(function), pure=pure))
+
+    def _declare_on_terms(self, symbol: Symbol, function: Function) -> None:
+        """For the languages built on funlog, whose functions take and give terms as they are."""
+        self._functions[symbol] = function
         self._prepared = {}
 
     def _theory(self) -> Theory:
