@@ -78,7 +78,7 @@ class _Sweep(Focus):
 
     __slots__ = ("combinator", "done", "index", "owing", "parent")
 
-    def __init__(self, combinator: All | Some, parent: Term, index: int, done: _Done, owing: bool) -> None:
+    def __init__(self, combinator: All | Arguments | Some, parent: Term, index: int, done: _Done, owing: bool) -> None:
         self.combinator = combinator
         self.parent = parent
         self.index = index
@@ -117,6 +117,26 @@ class All(Unary):
 
     def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
         return sweep.parent.args[sweep.index], self.step, Stack(sweep, pending)
+
+
+@combinator
+class Arguments(Strategy):
+    """The first of `steps` on the first argument, and so on; the last serves for all the rest.
+
+    Law: `Arguments(a)` is `All(a)`.
+    """
+
+    steps: tuple[Strategy, ...]
+
+    def __init__(self, first: StrategyLike, *others: StrategyLike) -> None:
+        self._set(steps=tuple(map(as_strategy, (first, *others))))
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return self.visit(_Sweep(self, term, 0, None, False), pending, run) if term.args else (term, None, pending)
+
+    def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
+        step = self.steps[min(sweep.index, len(self.steps) - 1)]
+        return sweep.parent.args[sweep.index], step, Stack(sweep, pending)
 
 
 @combinator
