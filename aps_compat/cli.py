@@ -11,7 +11,6 @@ from typing import NoReturn
 from funlog import __version__
 from funlog.cli.options import add_run_options, allow_leading_minus
 from funlog.cli.process import guarded, run_as_process
-from funlog.errors import FunLogError
 
 
 def _parser() -> ArgumentParser:
@@ -30,10 +29,9 @@ def _parser() -> ArgumentParser:
 
 
 def _execute(arguments: Namespace) -> int:
-    if arguments.synthesize is not None or arguments.input.lower().endswith(".sort"):
-        status: int = import_module("aps_compat.sorts.cli").execute(arguments)
-        return status
-    raise FunLogError("only .sort files can be loaded")
+    is_sort = arguments.synthesize is not None or arguments.input.lower().endswith(".sort")
+    status: int = import_module("aps_compat.sorts.cli" if is_sort else "aps_compat.command").execute(arguments)
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

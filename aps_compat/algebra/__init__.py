@@ -1,0 +1,1 @@
+"""Canonical forms of terms: exact arithmetic, logic, and associative and commutative operations."""

@@ -1,0 +1,170 @@
+"""The state of one APLAN program: its marks, its names, and the calls under way."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Generator, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Protocol, TextIO
+
+from aps_compat.runtime.builtins import BUILTINS, Builtin
+from aps_compat.runtime.canonical import Canonical
+from aps_compat.runtime.expressions import is_definition
+from aps_compat.runtime.nodes import Node
+from aps_compat.runtime.procedures import Procedure
+from aps_compat.runtime.stacks import LEVELS_PER_STACK, on_new_stack
+from aps_compat.runtime.systems import HOLDS, RuleSystem, builder_of
+from aps_compat.syntax.heads import APPLY, ONE
+from aps_compat.syntax.marks import Signature
+from aps_compat.syntax.printer import AplanNotation
+from aps_compat.syntax.tree import Syntax
+from funlog.budget import Budget
+from funlog.combinators import Choice, Ref
+from funlog.engine.strategy import Strategy
+from funlog.errors import EvaluationError, Span, suggest
+from funlog.evaluation.builtins import Function
+from funlog.interpreter import deep_recursion
+from funlog.program import Program
+from funlog.runs import start_run
+from funlog.terms import Boolean, Symbol, Term, compound, forms
+
+if TYPE_CHECKING:
+    from aps_compat.solver.steps import Solver
+
+_PROC, _RS = Symbol("proc"), Symbol("rs")
+
+
+class Callee(Protocol):
+    def call(self, argument: Node, site: Syntax | None) -> Node:
+        """`argument` is the whole comma list. `site` is the call, where there is one in the text."""
+        ...
+
+
+class Machine:
+    """`output` is None for whatever standard output is at the time."""
+
+    def __init__(self, budget: Budget, output: TextIO | None = None) -> None:
+        self.budget = budget
+        self.matching_budget = Budget()  # takes the counts of rules that match but may yet fail their conditions
+        self._output = output
+        self.before_output: Callable[[], None] = lambda: None
+        self.signature = Signature()
+        self.notation = AplanNotation(self.signature)
+        self.names: dict[Term, Node] = {}
+        self.canonical = Canonical(self)
+        self.program = Program()
+        # A call that ends in an error is left here, for the report.
+        self.calls: list[tuple[Syntax | None, str]] = []
+        self.systems: dict[str, RuleSystem] = {}
+        self.strategies: dict[object, Strategy] = {}
+        self.solver: Solver | None = None
+        self.on_step: Callable[[str, Term, Term], None] | None = None
+        self.start: Callable[[Term, Strategy, Program], Generator[Term, None, None]] = self._start
+        self._sources: dict[Term, tuple[str, Syntax]] = {}
+        self._functions: dict[Term, Callee] = {}
+        self._builtins: dict[Term, Builtin] = {Symbol(name): Builtin(self, name) for name in BUILTINS}
+        self._nested_runs = 0
+
+    def remember(self, name: str, value: Syntax) -> None:
+        """Keeps the places of a name's initial value, and of the definitions within it."""
+        self._sources[value.term] = name, value
+        waiting = [value]
+        while waiting:
+            syntax = waiting.pop()
+            if is_definition(syntax.term):
+                self._sources.setdefault(syntax.term, (name, syntax))
+            waiting += [part for part in syntax.args if part.head]
+
+    def syntax_of(self, term: Term) -> Syntax:
+        return self._sources[term][1] if term in self._sources else Syntax(term, None)
+
+    def function(self, value: Node) -> Callee | None:
+        """The function that a value is, or that it names."""
+        steps = 0
+        while value.head is None and (leaf := value.term) is not None:
+            if leaf not in self.names:
+                return self._builtins.get(leaf)
+            value, steps = self.names[leaf], steps + 1
+            if value.term is leaf or steps > len(self.names):  # names may form a ring, as nil does
+                return None
+        if value.term in self._functions:
+            return self._functions[value.term]
+        if value.head is not APPLY or value.args[0].term not in (_PROC, _RS) or not is_definition(value.frozen()):
+            return None
+        term = value.frozen()
+        return self._functions.get(term) or self._functions.setdefault(term, self._defined(term))
+
+    def _defined(self, term: Term) -> Callee:
+        name, syntax = self._sources.get(term) or (str(term.args[0]), Syntax(term, None))
+        if term.args[0] is _PROC:
+            return Procedure(self, name, syntax)
+        if name in self.systems:
+            name += f"#{len(self.systems)}"
+        system = self.systems[name] = RuleSystem(self, name, syntax)
+        return system
+
+    def enter(self, site: Syntax | None, name: str = "do") -> None:
+        self.calls.append((site, name))
+        self.budget.count_steps()
+        self.budget.spend()
+
+    def label_of(self, system: RuleSystem, *, noting: bool = False) -> Strategy:
+        """The label under which the funlog program has the rules of `system`. See `RuleSystem.noting_rules`."""
+        label = f"{system.name} noting" if noting else system.name
+        if label not in self.program.labels:
+            self.program.declare(label, Choice(*(system.noting_rules() if noting else system.rules)))
+        return Ref(label)
+
+    def rewrite(self, term: Term, strategy: Strategy, program: Program | None = None) -> Term | None:
+        """The first result of a strategy."""
+        self._nested_runs += 1
+        try:
+            if self._nested_runs % LEVELS_PER_STACK == 0:
+                return on_new_stack(partial(self.rewrite, term, strategy, program), self.budget)
+            results = self.start(term, strategy, program or self.program)
+            result = next(results, None)
+            results.close()
+            return result
+        finally:
+            self._nested_runs -= 1
+
+    def _start(self, term: Term, strategy: Strategy, program: Program) -> Generator[Term, None, None]:
+        return start_run(term, strategy, program=program, budget=self.budget, only_first=True)[1]
+
+    def declare_functions(self) -> None:
+        """Gives the funlog program what right sides and strategies call. It is due after the marks have changed."""
+        for head in self.signature.by_head.keys() - {forms.QUOTE}:
+            self.offer(builder_of(head), partial(self._build, head))
+        self.offer(APPLY, self._apply)
+        self.offer(HOLDS, lambda condition: Boolean(condition is ONE))
+        self.offer(Symbol("can"), self.canonical.can)
+        self.offer(Symbol("merge"), self.canonical.merged)
+
+    def offer(self, symbol: Symbol, function: Callable[..., Term]) -> None:
+        self.program._declare_on_terms(symbol, Function(function, pure=False))
+
+    def _build(self, head: Symbol, *args: Term) -> Term:
+        return self.canonical.interpret(head, args) or compound(head, args)
+
+    def _apply(self, head: Term, argument: Term) -> Term:
+        function = self.function(Node(head))
+        if function is None:
+            return self._build(APPLY, head, argument)
+        with deep_recursion:  # the rule may be run from Python
+            return function.call(Node(argument), None).frozen()
+
+    def output(self) -> TextIO:
+        self.before_output()
+        return self._output or sys.stdout
+
+    def brief(self, term: Term) -> str:
+        return self.notation.show(term, limit=60)
+
+    def known_words(self) -> list[str]:
+        return [symbol.name for symbol in (*self.names, *self._builtins) if isinstance(symbol, Symbol)]
+
+    def undeclared(self, name: Symbol, at: Span | None, variables: Iterable[Term] = ()) -> EvaluationError:
+        known = [item.name for item in (*self.names, *variables) if isinstance(item, Symbol)]
+        mend = f"declare it: NAME {name.name};" if self.names else "begin the program with INCLUDE <gen_obj.ap>"
+        nearest = suggest(name.name, known)
+        return EvaluationError(f"the name {name.name} is not declared", at, f"{mend} or {nearest}" if nearest else mend)

@@ -1,0 +1,87 @@
+"""The strategies as internal procedures: `s(t, R)` overwrites the node of `t` with the result of the term `s(R)`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from aps_compat import strategies
+from aps_compat.runtime.builtins import BUILTINS, builtin, overwrite
+from aps_compat.runtime.machine import Machine
+from aps_compat.runtime.nodes import Node
+from aps_compat.runtime.systems import RuleSystem
+from aps_compat.strategies.base import applied
+from aps_compat.syntax.heads import COMMA, truth
+from funlog.engine.strategy import Strategy
+from funlog.errors import EvaluationError
+from funlog.terms import Symbol, Term
+
+_YES, _RPAT = Symbol("yes"), Symbol("rpat")
+
+# How many rule systems each takes, and how many further arguments.
+_PARAMETERS = {
+    **dict.fromkeys(("ntb", "nbt", "ntb0", "ntb0s", "stb", "applytb", "applybt", "lmt", "ntr"), (1, 0)),
+    **dict.fromkeys(("ntb2", "can_right", "lisp", "can_up", "nset"), (1, 0)),
+    **dict.fromkeys(("can_ord", "can_ord2", "can_ord3"), (2, 0)),
+    **{"can_up2": (1, 1), "can_up3": (1, 1), "can_atr": (2, 1), "can_atr_up": (1, 2)},
+}
+
+
+def system_of(machine: Machine, value: Node) -> RuleSystem:
+    system = machine.function(value)
+    if not isinstance(system, RuleSystem):
+        if isinstance(term := value.frozen(), Symbol) and term.name.isidentifier() and term not in machine.names:
+            raise machine.undeclared(term, None)
+        raise EvaluationError(f"{machine.brief(term)} is not a rule system", mend="write rs(variables)(rules)")
+    return system
+
+
+def _cached(machine: Machine, key: object, make: Callable[[], Strategy]) -> Strategy:
+    return machine.strategies.get(key) or machine.strategies.setdefault(key, make())
+
+
+def _run(name: str, machine: Machine, args: list[Node]) -> None:
+    subject, *given = args
+    if name == "nset" and given[0].head is COMMA:  # the list of left sides adds nothing to the system
+        given[0] = given[0].args[0]
+    count = _PARAMETERS[name][0]
+    systems = [system_of(machine, value) for value in given[:count]]
+    others = [value.frozen() for value in given[count:]]
+    key = (name, *systems, *others)
+    strategy = _cached(machine, key, lambda: getattr(strategies, name)(*map(machine.label_of, systems), *others))
+    result = machine.rewrite(subject.frozen(), strategy)
+    assert result is not None
+    overwrite(subject, result)
+
+
+BUILTINS.update({name: (1 + sum(counts), partial(_run, name)) for name, counts in _PARAMETERS.items()})
+
+
+def _report(machine: Machine, right_side: Term | None) -> None:
+    machine.names[_YES] = Node(truth(right_side is not None))
+    if right_side is not None:
+        machine.names[_RPAT] = Node(right_side)
+
+
+@builtin("applr", 2)
+def _applr(machine: Machine, args: list[Node]) -> None:
+    subject, system = args[0], system_of(machine, args[1])
+    outcome = system.apply(subject, None)
+    if outcome is not None:
+        subject.assign(outcome[0])
+    _report(machine, outcome and system.right_side(outcome[1]))
+
+
+@builtin("appls", 2)
+def _appls(machine: Machine, args: list[Node]) -> None:
+    subject, system = args[0], system_of(machine, args[1])
+    strategy = _cached(machine, system, lambda: applied(machine.label_of(system, noting=True)))
+    result = machine.rewrite(subject.frozen(), strategy)
+    if result is not None:
+        overwrite(subject, result)
+    _report(machine, result and system.right_side(system.last_noted))
+
+
+@builtin("depth", 1)
+def _depth(machine: Machine, args: list[Node]) -> Term | None:
+    return machine.rewrite(args[0].frozen(), _cached(machine, "depth", strategies.depth))

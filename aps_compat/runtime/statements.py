@@ -1,0 +1,236 @@
+"""Statements, compiled to closures. One gives None, or the value of a `return` that ends the procedure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeAlias
+
+from aps_compat.algebra.operations import ARG, select
+from aps_compat.runtime import loops, records
+from aps_compat.runtime.expressions import Expression, Expressions, Variables
+from aps_compat.runtime.nodes import Node
+from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, ELSE, EMPTY, FIELD, IF, ONE, SEMICOLON, SET, members
+from aps_compat.syntax.tree import Syntax, joined
+from funlog.errors import EvaluationError, FunLogError, suggest
+from funlog.terms import Integer, Symbol, Term, transform
+
+if TYPE_CHECKING:
+    from aps_compat.runtime.machine import Machine
+
+Statement: TypeAlias = Callable[[Variables], Node | None]
+Binder: TypeAlias = Callable[[Variables, Node], None]
+
+_RETURN = Symbol("return")
+_COMPILE = Symbol("compile")
+_DO = Symbol("do")
+_CASE = Symbol("case")
+_BRANCH = Symbol("branch")
+_COMPUTED_STATEMENTS = 256  # how many results of `compile` and values of `do` one procedure keeps compiled
+
+
+class Statements:
+    """The compiler for one procedure, whose parameters and local names are `variables`."""
+
+    def __init__(self, machine: Machine, variables: frozenset[Term]) -> None:
+        self.machine = machine
+        self._variables = variables
+        self.expression = Expressions(machine, variables).compile
+        self._computed = lru_cache(_COMPUTED_STATEMENTS)(lambda term: self.compile(machine.syntax_of(term)))
+
+    def compile(self, syntax: Syntax) -> Statement:
+        """The result gives a fault the place of the statement, if it has no closer one."""
+        steps = [(self._single(item), item.at) for item in syntax.members(COMMA, SEMICOLON) if item.term is not EMPTY]
+
+        def sequence(variables: Variables) -> Node | None:
+            for step, at in steps:
+                try:
+                    returned = step(variables)
+                except FunLogError as error:
+                    raise error.located(at) from None
+                if returned is not None:
+                    return returned
+            return None
+
+        return sequence
+
+    def _single(self, syntax: Syntax) -> Statement:
+        head, args = syntax.head, syntax.args
+        if head is SET:
+            return self._set(args[0], args[1])
+        if head is ASSIGN:
+            return self._assign(args[0], args[1])
+        if head is IF:
+            then, *otherwise = args[1].args if args[1].head is ELSE else [args[1]]
+            return self._first_true([(args[0], then)], otherwise)
+        if head is _BRANCH or head is _CASE:
+            return self._cases(args[-1], args[0] if head is _CASE else None)
+        if head is _DO:
+            return self._do(args[0])
+        if syntax.term is _RETURN:
+            return lambda variables: Node(EMPTY)
+        if head is APPLY and args[0].term is _RETURN:
+            return self.expression(args[1])
+        return loops.compile_loop(self, syntax) or (self._call(syntax) if head is APPLY else self._unknown(syntax))
+
+    def is_name(self, term: Term) -> bool:
+        return term in self._variables or term in self.machine.names
+
+    def binder(self, target: Syntax) -> Binder:
+        """What `target --> value` does."""
+        name, names = target.term, self.machine.names
+        if name in self._variables:
+            return lambda variables, value: variables.__setitem__(name, value)
+        if name in names:
+            return lambda variables, value: names.__setitem__(name, value)
+        place = self._place(target)
+
+        def bind(variables: Variables, value: Node) -> None:
+            parent, index = place(variables)
+            parent.set_argument(index, value)
+
+        return bind
+
+    def _place(self, target: Syntax) -> Callable[[Variables], tuple[Node, int]]:
+        """The parent that a selector points into, and the index there."""
+        machine = self.machine
+        if target.head not in (ARG, APPLY, FIELD):
+
+            def refuse(variables: Variables) -> tuple[Node, int]:
+                if isinstance(target.term, Symbol):
+                    raise machine.undeclared(target.term, target.at, self._variables)
+                mend = "the left side must be a name, arg(x,i), x(i) or x.f"
+                raise EvaluationError(f"cannot assign to {machine.brief(target.term)}", target.at, mend)
+
+            return refuse
+        owner = target.args[0]
+        if owner.head is None and not self.is_name(owner.term):
+            return self._place(owner)
+        whole, selector, written = self.expression(owner), self.expression(target.args[1]), target.term.args[1]
+
+        def place(variables: Variables) -> tuple[Node, int]:
+            root, path = whole(variables), selector(variables).frozen()
+            if target.head is FIELD:
+                if found := records.component(root, written) or records.component(root, path):
+                    return found, 1
+            elif select(root, path) is not None:
+                *upper, last = members(path)
+                assert isinstance(last, Integer)
+                for index in upper:
+                    root = select(root, index) or root
+                return root, last.value - 1
+            part = f"field {machine.brief(written)}" if target.head is FIELD else f"argument {machine.brief(path)}"
+            raise EvaluationError(f"{machine.brief(root.frozen())} has no {part}", target.at)
+
+        return place
+
+    def _set(self, target: Syntax, source: Syntax) -> Statement:
+        bind, value = self.binder(target), self.expression(source)
+        return lambda variables: bind(variables, value(variables))
+
+    def _assign(self, target: Syntax, source: Syntax) -> Statement:
+        value = self.expression(source)
+        node: Expression
+        if self.is_name(target.term):
+            node = self.expression(target)
+        else:
+            place = self._place(target)
+
+            def node(variables: Variables) -> Node:
+                parent, index = place(variables)
+                return parent.args[index]
+
+        def assign(variables: Variables) -> None:
+            assigned = value(variables)
+            node(variables).assign(assigned)
+
+        return assign
+
+    def _first_true(self, cases: list[tuple[Syntax, Syntax]], otherwise: list[Syntax]) -> Statement:
+        compiled = [(self.expression(condition), self.compile(body)) for condition, body in cases]
+        last = self.compile(otherwise[0]) if otherwise else None
+
+        def choose(variables: Variables) -> Node | None:
+            for condition, body in compiled:
+                if condition(variables).term is ONE:
+                    return body(variables)
+            return None if last is None else last(variables)
+
+        return choose
+
+    def _cases(self, rest: Syntax, question: Syntax | None) -> Statement:
+        cases: list[tuple[Syntax, Syntax]] = []
+        while True:
+            first, *others = rest.args if rest.head is SEMICOLON else [rest]
+            if first.head is not IF:
+                return self._first_true(cases, [rest])
+            condition, body = first.args
+            if body.head is ELSE and not others:
+                body, *others = body.args
+            cases.append((condition if question is None else _filled(question, condition), body))
+            if not others:
+                return self._first_true(cases, [])
+            rest = others[0]
+
+    def _do(self, operand: Syntax) -> Statement:
+        value, machine = self.expression(operand), self.machine
+
+        def do(variables: Variables) -> Node | None:
+            program = value(variables).frozen()
+            if program is not _RETURN and isinstance(program, Symbol) and program is not EMPTY:
+                if program not in machine.names:
+                    raise machine.undeclared(program, operand.at, self._variables)
+                program = machine.names[program].frozen()
+            machine.enter(operand)
+            returned = self._computed(program)(variables)
+            machine.calls.pop()
+            return returned
+
+        return do
+
+    def _call(self, syntax: Syntax) -> Statement:
+        callee, argument = self.expression(syntax.args[0]), self.expression(syntax.args[1])
+        function_of, unknown = self.machine.function, self._unknown(syntax)
+
+        def call(variables: Variables) -> Node | None:
+            function = function_of(callee(variables))
+            if function is None:
+                return unknown(variables)
+            function.call(argument(variables), syntax)
+            return None
+
+        return call
+
+    def _unknown(self, syntax: Syntax) -> Statement:
+        machine, statement = self.machine, syntax.term
+
+        def compiled(variables: Variables) -> Node | None:
+            system = machine.function(Node(_COMPILE))
+            result = statement if system is None else system.call(Node(statement), None).frozen()
+            if result is statement:
+                raise self._not_a_statement(syntax)
+            return self._computed(result)(variables)
+
+        return compiled
+
+    def _not_a_statement(self, syntax: Syntax) -> EvaluationError:
+        machine = self.machine
+        word = syntax.term.args[0] if syntax.head is APPLY else syntax.term
+        mend: str | None = "a new kind of statement needs a rule in compile"
+        problem = f"{machine.brief(syntax.term)} is not a statement"
+        if self.is_name(word):
+            if syntax.head is APPLY:
+                problem, mend = f"the value of {word} is not a procedure or a rule system", None
+            else:
+                mend = f"write do({word}) to run its value"
+        elif isinstance(word, Symbol):
+            problem = f"{word.name} is not declared, and compile has no rule for this statement"
+            mend = suggest(word.name, machine.known_words()) or f"declare it: NAME {word.name};"
+        return EvaluationError(problem, syntax.at, mend)
+
+
+def _filled(question: Syntax, answer: Syntax) -> Syntax:
+    """The first argument of `case`, with `answer` in place of its `()`."""
+    if question.head is not None and question.term.args[1:] == (EMPTY,):
+        return joined(question.head, [question.args[0], answer], answer.at)
+    return Syntax(transform(question.term, lambda part: answer.term if part is EMPTY else part), answer.at)

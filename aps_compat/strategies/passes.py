@@ -1,0 +1,64 @@
+"""The basic strategies, and those that pass over the term once."""
+
+from __future__ import annotations
+
+from aps_compat.strategies.elementary import can
+from funlog.combinators import All, BottomUp, Exhaust, Id, IfThenElse, Once, TopDown, Try
+from funlog.combinators.primitives import Unary
+from funlog.engine.strategy import Derived, Strategy, combinator
+
+
+@combinator
+class applr(Derived, Unary):
+    """The first rule that applies at the root, if any does."""
+
+    def definition(self) -> Strategy:
+        return Try(Once(self.step))
+
+
+@combinator
+class appls(Derived, Unary):
+    """The first rule that applies at the root, for as long as any does."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(self.step)
+
+
+@combinator
+class ntb(Derived, Unary):
+    """`appls` on the way down, `can` on the way up."""
+
+    def definition(self) -> Strategy:
+        return appls(self.step) >> All(self) >> Try(can())
+
+
+@combinator
+class nbt(Derived, Unary):
+    """`appls` and `can` on the way up."""
+
+    def definition(self) -> Strategy:
+        return BottomUp(appls(self.step) >> Try(can()))
+
+
+@combinator
+class ntb0(Derived, Unary):
+    """`applr` on the way down, and no `can`."""
+
+    def definition(self) -> Strategy:
+        return TopDown(applr(self.step))
+
+
+@combinator
+class ntb0s(Derived, Unary):
+    """`ntb0`, with `appls` at the root."""
+
+    def definition(self) -> Strategy:
+        return appls(self.step) >> All(ntb0(self.step))
+
+
+@combinator
+class stb(Derived, Unary):
+    """`can` and `applr` on the way down, which goes on only below a node where a rule applied."""
+
+    def definition(self) -> Strategy:
+        return Try(can()) >> IfThenElse(Once(self.step), All(self), Id)

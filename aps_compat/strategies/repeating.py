@@ -1,0 +1,107 @@
+"""The strategies that come back to a node. `applytb`, `applybt` and `lmt` end only at a normal form."""
+
+from __future__ import annotations
+
+from aps_compat.strategies.base import Parametric, applied, count
+from aps_compat.strategies.elementary import can
+from aps_compat.strategies.passes import appls
+from funlog.combinators import All, At, Exhaust, Id, IfThenElse, Once, Some, Try
+from funlog.combinators.primitives import Unary
+from funlog.combinators.progress import Catch, Changed, InTurn, Stop
+from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+
+
+@combinator
+class applytb(Derived, Unary):
+    """`ntb`, until a pass does nothing."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(appl_tb_rec(self.step))
+
+
+@combinator
+class appl_tb_rec(Derived, Unary):
+    """One pass of `ntb`. It fails if neither a rule nor `can` applied anywhere."""
+
+    def definition(self) -> Strategy:
+        return InTurn(applied(self.step), Some(self), can())
+
+
+@combinator
+class applybt(Derived, Unary):
+    """`nbt`, until a pass does nothing."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(appl_bt_rec(self.step))
+
+
+@combinator
+class appl_bt_rec(Derived, Unary):
+    """One pass of `nbt`. It fails if neither a rule nor `can` applied anywhere."""
+
+    def definition(self) -> Strategy:
+        return InTurn(Some(self), applied(self.step), can())
+
+
+@combinator
+class lmt(Derived, Unary):
+    """Leftmost outermost: after rewriting at one node, it starts again from the root."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(Catch(Changed(lmt_rec(self.step))))
+
+
+@combinator
+class lmt_rec(Derived, Unary):
+    """Goes down from the left, with `can` before and after each node, and stops where a rule applies."""
+
+    def definition(self) -> Strategy:
+        return Try(can()) >> IfThenElse(applied(self.step), Stop(), All(self) >> Try(can()))
+
+
+@combinator
+class ntr(Derived, Unary):
+    """Works on the arguments from the left, and returns to their parent when one ends by being rewritten."""
+
+    def definition(self) -> Strategy:
+        return ntr_loop(self.step) >> appls(self.step)
+
+
+@combinator
+class ntr_loop(Derived, Unary):
+    """All of `ntr` but its last `appls`, whose success decides what the parent does."""
+
+    def definition(self) -> Strategy:
+        arguments = All(self >> IfThenElse(applied(self.step), Stop(), Id))
+        return Try(can()) >> appls(self.step) >> Catch(arguments, self, Try(can()))
+
+
+@combinator
+class ntb2(Derived, Unary):
+    """Follows first arguments, and starts again at a node whenever that changes it."""
+
+    def definition(self) -> Strategy:
+        return appls(self.step) >> IfThenElse(Changed(At(0, self) >> Try(can())), self, Id)
+
+
+@combinator
+class can_right(Derived, Unary):
+    """Follows second arguments, but only below a node where a rule applied."""
+
+    def definition(self) -> Strategy:
+        return Exhaust(applied(self.step) >> Try(At(1, self)))
+
+
+@combinator
+class lisp(Parametric):
+    """Call by value, with `can` on the parent after each argument. `start` is the first argument to do, from 0."""
+
+    rules: Strategy
+
+    def __init__(self, rules: StrategyLike, start: int = 0) -> None:
+        self._set(rules=as_strategy(rules), **({"start": count(start)} if count(start) else {}))
+
+    def definition(self) -> Strategy:
+        again, start = lisp(self.rules), self._fields().get("start", 0)
+        onward = IfThenElse(can(), again, lisp(self.rules, start + 1))
+        return IfThenElse(At(start, again), onward, IfThenElse(Once(self.rules), again, Id))

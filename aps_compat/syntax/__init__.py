@@ -1,0 +1,1 @@
+"""APLAN as text: marks and their priorities, the reader and the printer."""

@@ -1,0 +1,63 @@
+"""The signature: which marks there are, and how they are written. It changes as a program is read."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from aps_compat.syntax.heads import APPLY, ARRAY, FUNLOG_HEADS
+from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
+from funlog.terms import LIST, Symbol
+
+# A program's own mark of one of these names gets another head, so that it has no built-in meaning.
+_RESERVED = {
+    *(head.name for head in (*BUILTINS, *LAZY_FORMS, *FUNLOG_HEADS.values(), LIST, APPLY, ARRAY)),
+    *("EQU", "IF", "ELSE", "SET", "ASS", "MLT", "comma", "LL", "rat", "GCD"),
+    *("arg", "ART", "CAN", "IFTH", "vl", "VL", "copy", "mrg", "can", "merge"),
+    *("do", "while", "for", "forall", "forallw", "loop", "case", "branch"),
+    *("_field", "_label", "_alternative", "_implies"),
+}
+
+# A program that declares one of these itself, with this sign, means the standard operation.
+_STANDARD_SIGNS = {
+    *{"POW": "^", "MOD": "mod", "Mult": "*", "DIV": "/", "MLT": "$", "SUB": "-", "ADD": "+", "LE": "<="}.items(),
+    *{"LS": "<", "ME": ">=", "MR": ">", "EQ": "==", "EQU": "=", "AND": "&", "OR": "||", "SET": "-->"}.items(),
+    *{"ASS": ":=", "ELSE": "else", "IF": "->", "comma": ",", "LL": ";", "OR": "|", "~": None, "'": None}.items(),
+}
+
+
+class Mark(NamedTuple):
+    name: str
+    head: Symbol
+    arity: int | None  # None for UNDEF
+    priority: int = 0
+    sign: str | None = None
+
+
+class Signature:
+    def __init__(self) -> None:
+        array = Mark("ARRAY", ARRAY, None)
+        self.by_name = {array.name: array}
+        self.by_sign: dict[str, Mark] = {}
+        self.by_head = {ARRAY: array}
+
+    def declare(self, name: str, arity: int | None, priority: int, sign: str | None, *, standard: bool) -> Mark:
+        """Adds a mark, which hides any other of its name or sign. A `standard` one has its built-in meaning."""
+        if standard or (name, sign) in _STANDARD_SIGNS:
+            head = FUNLOG_HEADS.get(name) or Symbol(name)
+        else:
+            head = Symbol(name)
+            while head.name in _RESERVED or (head in self.by_head and self.by_head[head].arity != arity):
+                head = Symbol(head.name + "'")
+        mark = self.by_name[name] = self.by_head[head] = Mark(name, head, arity, priority, sign)
+        if sign is not None:
+            self.by_sign[sign] = mark
+        return mark
+
+    def hide(self, name: str) -> None:
+        self.by_name.pop(name, None)
+
+    def leading_sign(self, text: str) -> str | None:
+        """The longest declared sign that `text` starts with."""
+        if text in self.by_sign or text in self.by_name:
+            return text
+        return max((sign for sign in (*self.by_sign, *self.by_name) if text.startswith(sign)), key=len, default=None)

@@ -1,0 +1,47 @@
+"""Writes terms as APLAN."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+from aps_compat.syntax.heads import APPLY, COMMA, EMPTY
+from aps_compat.syntax.marks import Signature
+from funlog.syntax.literals import show_integer
+from funlog.syntax.notation import Notation, Piece, head_of, separated
+from funlog.terms import Integer, String, Symbol, Term
+
+_PRIMARY = sys.maxsize
+
+
+class AplanNotation(Notation):
+    """An infix gets the brackets that it needs. A mark whose sign was taken by another is written in prefix form."""
+
+    def __init__(self, signature: Signature) -> None:
+        self._signature = signature
+
+    def atom(self, term: Term, precedence: int) -> str:
+        if isinstance(term, Symbol):
+            return term.name
+        if isinstance(term, String):
+            return '"' + term.value.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+        return show_integer(term.value) if isinstance(term, Integer) else str(term)
+
+    def layout(self, term: Term, precedence: int) -> Sequence[Piece]:
+        head, args, signature = head_of(term), term.args, self._signature
+        mark = signature.by_head.get(head)
+        pieces: list[Piece]
+        if head is APPLY:
+            level = _PRIMARY - 1
+            pieces = [(args[0], _PRIMARY), *(["()"] if args[1] is EMPTY else ["(", (args[1], 0), ")"])]
+        elif mark and mark.sign and signature.by_sign[mark.sign].head is head:
+            level = mark.priority
+            pieces = [
+                (args[0], level + 1),
+                f" {mark.sign} " if mark.sign.isidentifier() else mark.sign,
+                (args[1], level),
+            ]
+        else:
+            comma = signature.by_head.get(COMMA)
+            return separated((mark or head).name + "(", args, ",", ")", comma.priority + 1 if comma else 0)
+        return pieces if level >= precedence else ["(", *pieces, ")"]
