@@ -81,6 +81,9 @@ class TreeRecorder(Observer):
         except FunLogError as error:
             tree.stopped = error.problem
             raise
+        except KeyboardInterrupt:
+            tree.stopped = "interrupted"
+            raise
         finally:
             tree._last_trail = run.trail
             self._node_at(run.trail)[0]._open = True

@@ -1,6 +1,6 @@
 import pytest
 
-from funlog import Program, Stats, explain, results, rule, rule_usage, term
+from funlog import DeclareRule, Program, Stats, explain, results, rule, rule_usage, term
 
 
 @pytest.mark.parametrize(
@@ -64,6 +64,15 @@ def test_usage_names_the_rules_that_never_fired(program):
     ]
     idle = rule_usage(stats, program=program).never_fired
     assert [rule.label for rule in idle] == ["add", "add", "fact", "fact", "perm", "twin"]
+
+
+def test_many_idle_rules_share_a_row():
+    DeclareRule([f"{number} :> done" for number in range(40)], "table")
+    stats = Stats()
+    list(results(1, "table", stats=stats, compiled=False))
+    lines = str(rule_usage(stats)).splitlines()
+    assert lines[2:4] == ["         1           1  table: 1 :> done", "        39           0  39 other rules"]
+    assert lines[4].startswith("never fired: table (rules 1, 3, 4,")
 
 
 def test_an_extended_rule_is_counted_as_it_was_written():

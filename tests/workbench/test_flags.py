@@ -56,7 +56,11 @@ def test_explain_and_stats(funlog):
         "  rule: pair(x_, x_) :> x",
         "  expected x_ again, found b",
     ]
-    assert {"never fired:", "  add, line 2: add(0, y_) :> y", "  twin"} < set(lines)
+    assert "never fired: add, fact, perm, up, twin" in lines
+    assert funlog("add", "add(0, a)", "--stats")[2][-2:] == [
+        "         1           1  add, line 2: add(0, y_) :> y",
+        "never fired: add (line 3), fact, perm, up, twin",
+    ]
 
 
 def test_one_export_has_every_query_of_a_file(tmp_path):

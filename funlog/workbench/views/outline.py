@@ -128,7 +128,7 @@ def _total(parts: list[Omission]) -> Omission:
 
 
 def summary(tree: SearchTree) -> str:
-    ending = "" if tree.complete else f"; {tree.stopped or 'the search was not run to its end'}"
+    ending = "" if tree.complete else f"; {tree.stopped or 'no more were asked for'}"
     return f"{counted(tree.steps, 'step')}, {counted(len(tree.results), 'result')}{ending}"
 
 

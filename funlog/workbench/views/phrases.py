@@ -19,8 +19,12 @@ _LONGEST_POSITION = 8
 
 
 def rule_text(rule: Elementary, width: int) -> str:
+    """The left side is what tells rules apart, so the right one gives way first."""
     syntax = rule.as_term()
-    return short(syntax, STANDARD, width + 2)[1:-1] if syntax.head is forms.RULE else short(syntax, STANDARD, width)
+    if syntax.head is not forms.RULE:
+        return short(syntax, STANDARD, width)
+    whole, left = short(syntax, STANDARD, width + 2)[1:-1], short(syntax.args[0], STANDARD, width - 5)
+    return whole if whole.startswith(left) else f"{left} :> {GAP}"
 
 
 def rule_name(rule: Elementary, width: int) -> str:
