@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from prompt_toolkit import PromptSession
+from prompt_toolkit.application import create_app_session
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
 from prompt_toolkit.filters import is_searching
@@ -26,6 +27,12 @@ _INDENT = "  "  # what makes a line part of the statement above it
 
 
 def converse(shell: Shell) -> None:
+    # The prompt stays on the terminal when the results are sent elsewhere.
+    with create_app_session(output=create_output(always_prefer_tty=True)):
+        _converse(shell)
+
+
+def _converse(shell: Shell) -> None:
     editor: PromptSession[str] = PromptSession(
         _PROMPT,
         prompt_continuation="...".ljust(len(_PROMPT)),
@@ -35,7 +42,6 @@ def converse(shell: Shell) -> None:
         complete_while_typing=False,
         reserve_space_for_menu=4,
         key_bindings=_key_bindings(shell),
-        output=create_output(always_prefer_tty=True),
     )
     report(f"FunLog {__version__}. Type help for the commands, and Ctrl-D to leave.")
     while not shell.finished:

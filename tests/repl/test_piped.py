@@ -43,6 +43,10 @@ def test_scripts_saved_on_windows(piped, encoding):
     assert piped("apply Id to\r\n\tλ\r\nnext\r\n".encode(encoding)) == (["λ"], "no more results\n", 0)
 
 
+def test_declarations_hold_for_unify(piped):
+    assert piped("unify f(x_) = f(a, b)\nflat f\nunify f(x_) = f(a, b)").lines == ["{x_ -> f(a, b)}"]
+
+
 def test_next_goes_on_where_apply_stopped(piped):
     done = piped(PICK + "apply pick to [a, b, a, c, d, e, f]\nnext\nforget pick\nnext 2\nnext all\nnext")
     assert done == (list("abcdef"), "no more results\n", 0)

@@ -91,3 +91,13 @@ def test_completion_reload_and_history(terminal, tmp_path):
     again = Terminal(tmp_path)
     assert again.enter(UP) == "remembered\n"
     again.leave()
+
+
+def test_a_dumb_terminal_gets_no_escape_codes(tmp_path):
+    environment = {**os.environ, "TERM": "dumb", "PYTHONPATH": str(ROOT), "XDG_STATE_HOME": str(tmp_path)}
+    child = pexpect.spawn(sys.executable, ["-m", "funlog"], env=environment, encoding="utf-8", timeout=60)
+    child.expect_exact("funlog> ")
+    child.send("apply (n_ :> n * 6) to\r7\rquit\r")
+    child.expect(pexpect.EOF)
+    assert "\n42" in child.before
+    assert "\x1b" not in child.before
