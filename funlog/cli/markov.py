@@ -30,7 +30,8 @@ def configure(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     contents = read_file(arguments.path)
     algorithm = contents.choose(arguments.name)
-    register, notation = read_register(arguments.input, algorithm.spelling)
+    text = "--" if arguments.input == [] else arguments.input  # argparse drops a second -- too
+    register, notation = read_register(text, algorithm.spelling)
     for line in contents.displayed:
         report(printable(line))
     traced = algorithm._library.keys() if arguments.trace else contents.traced & algorithm._library.keys()

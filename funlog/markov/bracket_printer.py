@@ -74,6 +74,7 @@ class _Printer(Notation):
         self._algorithm = algorithm
         self._names = names
         self._sets = sets
+        self._spaced = False
         self._labels = _legal_names([production.name for production in algorithm.productions], r"\w+", "p", set())
         items = [item for production in algorithm.productions for item in production.items() if item.head is None]
         variables = list(dict.fromkeys(base_of(item) for item in items if isinstance(item, Variable)))

@@ -101,10 +101,10 @@ class Tokens:
             at = Span(self._source, start, token[2])
             raise ParseError("this production has no arrow", at, "write label: antecedent -> consequent")
         yield token
+        self._expect_no_production()
+        if (dot := self._next("(?P<sign>[.·]?)"))[1]:
+            yield dot
         token = yield from self._word()
-        if token[1] == ".":
-            yield token
-            token = yield from self._word()
         while token[1] == "," or token[0] == "_AND":
             yield token
             token = yield from self._word(_RELATION, _IN, _AND)

@@ -11,6 +11,7 @@ from funlog.engine.strategy import Elementary, Linked, Strategy, combinator
 from funlog.engine.trail import Reduction
 from funlog.errors import EvaluationError
 from funlog.evaluation.evaluate import Bindings
+from funlog.markov.antecedents import Instance
 from funlog.markov.production import Production
 from funlog.markov.symbols import is_register, name_of
 from funlog.markov.words import CALL, arguments_of, first_unevaluated, is_word, listed, value_of
@@ -42,6 +43,14 @@ class Calls(Linked):
         return argument, self, Stack(self._linked_algorithm(name_of(name)), Stack(Argument(item, 1), pending))
 
 
+class Returned(Instance):
+    """What an observer is told of a return: the production that made the call, and the call's place."""
+
+    def __init__(self, caller: Production, index: int) -> None:
+        super().__init__({}, index, index + 1)
+        self.caller = caller
+
+
 class _Return(Argument):
     """Splices the value of a finished call or function into the register, and goes on to the next."""
 
@@ -59,7 +68,7 @@ class _Return(Argument):
             raise error.located(self._calls.source.at) from None
         if run.observer is not None:
             before = self.surround(term)[0]
-            run.trail = Reduction(run.trail, RETURN, before, after, {}, pending)
+            run.trail = Reduction(run.trail, RETURN, before, after, Returned(self._calls.source, self.index), pending)
             run.observer.reduced(run.trail)
         return after, self._calls, pending
 

@@ -10,7 +10,7 @@ from funlog.engine.trail import Observer, Reduction
 from funlog.errors import printable
 from funlog.markov.algorithm import Algorithm
 from funlog.markov.antecedents import Instance
-from funlog.markov.calls import call_depth
+from funlog.markov.calls import Returned, call_depth
 from funlog.markov.production import Production
 from funlog.markov.registers import RegisterNotation
 from funlog.workbench.views.lines import Line
@@ -31,7 +31,6 @@ class Trace(Observer):
         self._notation = notation
         self._draw = draw
         self._steps = 0
-        self._callers: dict[int, bool] = {}  # by depth, whether the last step there was drawn
         self._titles = {
             production.label: printable(f"{each.name} " * bool(algorithm.helpers) + _title(production))
             for each in (algorithm, *algorithm.helpers)
@@ -41,18 +40,18 @@ class Trace(Observer):
         self._width = min(_WIDEST_COLUMN, max(map(cell_len, self._titles.values()), default=0))
 
     def reduced(self, step: Reduction) -> None:
-        depth = call_depth(step.pending)
-        if isinstance(step.bindings, Instance):
-            self._steps += 1
-            title = self._titles.get(step.rule.label)
-            self._callers[depth] = title is not None
-            if title is not None:
-                self._draw_step(str(self._steps), title, depth, step, step.bindings.start, step.bindings.stop)
-        elif self._callers[depth]:
-            call = next(index for index, item in enumerate(step.before.args) if item.head is not None)
-            self._draw_step("", "return", depth, step, call, call + 1)
+        place = step.bindings
+        assert isinstance(place, Instance)
+        if isinstance(place, Returned):
+            if place.caller.label in self._titles:
+                self._draw_step("", "return", step, place)
+            return
+        self._steps += 1
+        if step.rule.label in self._titles:
+            self._draw_step(str(self._steps), self._titles[step.rule.label], step, place)
 
-    def _draw_step(self, number: str, title: str, depth: int, step: Reduction, start: int, stop: int) -> None:
+    def _draw_step(self, number: str, title: str, step: Reduction, place: Instance) -> None:
+        start, stop, depth = place.start, place.stop, call_depth(step.pending)
         growth = len(step.after.args) - len(step.before.args)
         head, old, tail = map(printable, self._notation.parts(step.before, start, stop))
         new_head, new, new_tail = map(printable, self._notation.parts(step.after, start, stop + growth))
