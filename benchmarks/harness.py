@@ -13,6 +13,8 @@ from typing import NamedTuple
 ROOT = Path(__file__).parent.parent
 # Other people's benchmark files are not part of the project.
 INPUTS = Path(os.environ.get("FUNLOG_BENCH_INPUTS", ROOT.parent / "shared"))
+# Python's defaults: bytecode is cached and output is buffered.
+_ENVIRONMENT = {k: v for k, v in os.environ.items() if k not in ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")}
 
 
 class Unavailable(Exception):
@@ -50,7 +52,9 @@ def measure(command: Sequence[object], stdin: str = "", *, repeats: int = 3, big
             given.write(stdin)
             given.seek(0)
             setup = _lift_stack_limit if big_stack else None
-            process = subprocess.Popen(list(map(str, command)), stdin=given, stdout=output, cwd=ROOT, preexec_fn=setup)
+            process = subprocess.Popen(
+                list(map(str, command)), stdin=given, stdout=output, cwd=ROOT, env=_ENVIRONMENT, preexec_fn=setup
+            )
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
             if process.returncode:

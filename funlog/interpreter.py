@@ -1,4 +1,4 @@
-"""Temporary changes to the interpreter's settings, undone when the last thread that needs them is done."""
+"""What deep recursion needs of the interpreter. Each setting is restored when the last thread is done with it."""
 
 from __future__ import annotations
 
@@ -6,8 +6,12 @@ import gc
 import sys
 from _thread import RLock
 from collections.abc import Callable
+from typing import TypeVar
 
 from funlog.limits import MAX_EVALUATION_DEPTH
+
+A = TypeVar("A")
+R = TypeVar("R")
 
 
 class _SharedSetting:
@@ -48,3 +52,15 @@ deep_recursion = _SharedSetting(_raise_recursion_limit)
 
 # Terms form no cycles, so while they are built in bulk the collector's passes find nothing.
 collector_paused = _SharedSetting(_pause_collector)
+
+
+def with_roomy_stack(function: Callable[[A], R], argument: A) -> R:
+    """Calls `function` with megabytes of room for its frames.
+
+    CPython maps and unmaps a 16 KiB chunk each time the recursion crosses the end of one, which doubles the cost of a
+    deep call. This function claims to need a huge frame, so it gets a huge chunk, of which it leaves half free.
+    """
+    return function(argument)
+
+
+with_roomy_stack.__code__ = with_roomy_stack.__code__.replace(co_stacksize=2**20)

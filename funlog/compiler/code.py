@@ -10,8 +10,9 @@ from funlog.evaluation.builtins import equal
 from funlog.evaluation.evaluate import build_on, call, evaluate
 from funlog.matching import multisets
 from funlog.matching.matcher import matches
-from funlog.terms import FALSE, TRUE, Integer, Number, Theory, compound, integer
+from funlog.terms import FALSE, TRUE, Integer, Number, Symbol, Theory, compound, integer
 from funlog.terms.context import contexts
+from funlog.terms.core import shape_of
 
 FILE_NAME = "<compiled rules>"
 
@@ -24,10 +25,11 @@ _RUNTIME: dict[str, Any] = {
 
 
 class Namespace:
-    """The globals of generated code."""
+    """The globals of generated code. With `drafts`, its variables may hold drafts in place of compounds."""
 
-    def __init__(self, theory: Theory) -> None:
+    def __init__(self, theory: Theory, drafts: bool = False) -> None:
         self.theory = theory
+        self.drafts = drafts
         self.values: dict[str, Any] = {**_RUNTIME, "theory": theory}
         self._names: dict[int, str] = {}
 
@@ -35,6 +37,22 @@ class Namespace:
         name = self._names.setdefault(id(value), f"K{len(self._names)}")
         self.values[name] = value
         return name
+
+    def settled(self, value: str) -> str:
+        return f"settle({value})" if self.drafts else value
+
+    def same(self, left: str, right: str) -> str:
+        constants = [self.values[side] for side in (left, right) if side in self.values]
+        if any(constant.head is None for constant in constants) or (constants and not self.drafts):
+            return f"{left} is {right}"
+        if not self.drafts:
+            return f"{left} == {right}"  # they may be contexts, which are not interned
+        return f"({left} is {right} or ({left}._shape is {right}._shape is not None and same({left}, {right})))"
+
+    def built(self, head: Symbol, arity: int, arguments: str) -> str:
+        if self.drafts:
+            return f"draft({self.constant(shape_of(head, arity))}, {self.constant(head)}, {arguments})"
+        return f"compound({self.constant(head)}, {arguments})"
 
 
 class Code:

@@ -29,6 +29,7 @@ _HINTED_ARGUMENTS = 2
 class Known(Enum):
     NOTHING = auto()
     HEAD = auto()
+    SHAPE = auto()
     ALL = auto()  # only the names are left to bind
 
 
@@ -75,7 +76,7 @@ def write_tree(code: Code, rows: list[Row]) -> None:
 
 
 def _can_switch(goal: Goal) -> bool:
-    if goal.known is Known.ALL:
+    if goal.known in (Known.SHAPE, Known.ALL):
         return False
     return isinstance(goal.pattern, Literal) or is_rigid(goal.pattern) or _needs_head_test(goal)
 
@@ -97,7 +98,7 @@ def _run_length(rows: list[Row], start: int, subject: str) -> int:
 
 def _switch(code: Code, rows: list[Row], subject: str) -> None:
     goals = [_goal_on(row, subject) for row in rows]
-    by_identity = all(isinstance(goal.pattern, Literal) for goal in goals)
+    by_identity = not code.namespace.drafts and all(isinstance(goal.pattern, Literal) for goal in goals)
     attribute = "head" if any(map(_needs_head_test, goals)) else "_shape"
     term = code.local(subject)
     cases: dict[tuple[str, object], list[Row]] = {}
@@ -132,7 +133,7 @@ def _switch(code: Code, rows: list[Row], subject: str) -> None:
 
 def _opened(goal: Goal, term: str, example: Term | None) -> list[Goal]:
     if example is not None and len(example.args) > _WIDEST_LITERAL:
-        return [goal._replace(subject=f"({term})")]  # another subject, so it is not switched on with these rows again
+        return [goal._replace(known=Known.SHAPE)]
     parts = argument_patterns(goal.pattern)
     inner = [Goal(f"{term}.args[{index}]", part, hint=goal.hint) for index, part in enumerate(parts)]
     return [goal._replace(known=Known.ALL), *inner]

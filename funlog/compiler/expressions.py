@@ -8,7 +8,7 @@ from typing import NamedTuple
 from funlog.compiler.code import Code, row
 from funlog.evaluation.builtins import LENGTH, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
-from funlog.terms import LIST, Integer, Number, Symbol, forms
+from funlog.terms import LIST, Integer, Symbol, forms
 
 # Anything deeper is left to the plain evaluator, as Python limits the nesting of source.
 MAX_DEPTH = 20
@@ -38,7 +38,8 @@ class ExpressionWriter:
         self.slots = slots
 
     def bindings(self, names: Iterable[str]) -> str:
-        return "{" + ", ".join(f"{self.code.constant(name)}: {self.slots[name].code}" for name in sorted(names)) + "}"
+        constant, settled = self.code.constant, self.code.namespace.settled
+        return "{" + ", ".join(f"{constant(name)}: {settled(self.slots[name].code)}" for name in sorted(names)) + "}"
 
     def variable(self, node: Expression) -> str:
         return self.code.recall(self.slots[node.symbol.name].code)
@@ -51,14 +52,15 @@ class ExpressionWriter:
         if node.op is Op.CONSTANT:
             return constant(node.term)
         if node.op is Op.VARIABLE:
-            return self.variable(node)
+            return self.code.namespace.settled(self.variable(node))
         if node.depth > MAX_DEPTH:
             return self.interpreted(node)
         if node.op is Op.BUILD:
             build = "compound" if self.code.namespace.theory.is_free(node.symbol) else "theory.build"
             return f"{build}({constant(node.symbol)}, {self.arguments(node, self.value)})"
         if node.op is Op.BUILD_ON:
-            return f"build_on({self.variable(node)}, {self.arguments(node, self.value)}, theory)"
+            head = self.code.namespace.settled(self.variable(node))
+            return f"build_on({head}, {self.arguments(node, self.value)}, theory)"
         if node.op is Op.PLUG:
             return f"{self.variable(node)}.plug({self.value(node.args[0])}, theory)"
         if node.op is Op.CALL:
@@ -66,6 +68,10 @@ class ExpressionWriter:
         if node.op is Op.LAZY and node.symbol is forms.IF:
             return self.conditional(node, self.value, lambda undecided: undecided)
         return self.interpreted(node)
+
+    def unsettled(self, node: Expression) -> str:
+        """The value, for a place that can take a draft."""
+        return self.variable(node) if node.op is Op.VARIABLE else self.value(node)
 
     def arguments(self, node: Expression, write: Callable[[Expression], str]) -> str:
         if len(node.args) == 1 and node.args[0].op is Op.SPLICE:
@@ -106,8 +112,8 @@ class ExpressionWriter:
             ):
                 return f"({(' or ' if node.symbol is forms.OR else ' and ').join(map(self.holds, node.args))})"
             if node.op is Op.CALL and node.symbol in (forms.EQUAL, forms.UNEQUAL):
-                left, right = map(self.value, node.args)
-                if any(item.op is Op.CONSTANT and not isinstance(item.term, Number) for item in node.args):
+                left, right = map(self.unsettled, node.args)
+                if any(item.op is Op.CONSTANT and isinstance(item.term, Symbol) for item in node.args):
                     return f"{left} {'is' if node.symbol is forms.EQUAL else 'is not'} {right}"
                 general = f"{'' if node.symbol is forms.EQUAL else 'not '}equal({left}, {right})"
                 return _either(*compared, general) if (compared := self._compared(node)) else general

@@ -111,7 +111,7 @@ class PatternWriter:
             if old is slot:
                 continue
             if slot.length is None:
-                self.code.require(f"{old.code} == {slot.code}")
+                self.code.require(self.code.namespace.same(self.code.local(old.code), self.code.local(slot.code)))
             elif old.ordered and slot.ordered:
                 self.code.require(f"{old.length} == {slot.length} and {old.code} == {slot.code}")
             else:
@@ -132,7 +132,7 @@ class PatternWriter:
                 code.require(self._accepts(pattern, subject))
             then(match)
         elif isinstance(pattern, Literal):
-            code.require(f"{subject} is {code.constant(pattern.term)}")
+            code.require(code.namespace.same(subject, code.constant(pattern.term)))
             then(match)
         elif isinstance(pattern, Application):
             code.require(f"{subject}.head is {code.constant(pattern.head)}")
@@ -159,7 +159,7 @@ class PatternWriter:
     def _either(self, either: Either, subject: str, then: Then, match: Match) -> None:
         if _is_set_of_terms(either):
             terms = frozenset(part.term for part in either.parts if isinstance(part, Literal))
-            self.code.require(f"{subject} in {self.code.constant(terms)}")
+            self.code.require(f"{self.code.namespace.settled(subject)} in {self.code.constant(terms)}")
             then(match)
             return
         match = self._before_choice(match)

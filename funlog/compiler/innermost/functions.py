@@ -7,28 +7,30 @@ The globals `fuel` and `clock` count steps: see machine.py.
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from typing import Any, NamedTuple
 
 from funlog.compiler.code import Code, Namespace, row
 from funlog.compiler.decisions import Goal, Known, Row, argument_patterns, write_tree
 from funlog.compiler.expressions import MAX_DEPTH, Slot
-from funlog.compiler.innermost.plan import Function, Plan, is_simple_arithmetic
+from funlog.compiler.innermost.plan import Function, Plan, is_simple_arithmetic, patterns_of
 from funlog.compiler.innermost.right_sides import NormalFormWriter
 from funlog.compiler.patterns import PatternWriter, fits
 from funlog.compiler.rule_sets import blaming
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
 from funlog.rules.rule import LinkedRule
-from funlog.terms import forms
+from funlog.terms import Symbol, forms
+from funlog.terms.core import shape_of
 
 # A loop looks up every state but stores only some, and only so many: a later run of it soon comes to one of those.
-_STORE_EVERY = 32
+_STORE_EVERY = 24
 _MOST_STORED = 128
 
 
 class Variant(NamedTuple):
-    watch: bool  # raise `Cycle` when a term comes back
+    watch: bool  # give up when a term comes back
     counting: bool  # count each rule's reductions
 
 
@@ -51,6 +53,7 @@ class FunctionWriter:
         if self._kind == "s":
             code.line(f"{row(function.parameters)} = arguments")
         if self._kind == "m":
+            self._settle(function.parameters)
             code.line(f"key = {self._key}")
             self._look_up("key", "return found[0]")
             code.line("began = clock - fuel")
@@ -59,7 +62,7 @@ class FunctionWriter:
             return code.function()
         if function.loops:
             if self._kind == "m" or self._variant.watch:
-                code.line("turns, mark, passed = 0, None, ()")
+                code.line("turns, due, mark, passed = 0, patience, None, []")
             code.open("while True")
         write_tree(code, [self._row(rule) for rule in function.rules])
         if self._variant.counting:
@@ -69,8 +72,15 @@ class FunctionWriter:
 
     def _redex(self) -> str:
         function = self._function
-        root = self._code.constant(function.root)
-        return "a0" if function.whole else root if function.is_atom else f"compound({root}, {row(function.parameters)})"
+        if function.whole:
+            return "a0"
+        if function.is_atom or not isinstance(function.root, Symbol):
+            return self._code.constant(function.root)
+        return self._code.namespace.built(function.root, len(function.parameters), row(function.parameters))
+
+    def _settle(self, parameters: list[str]) -> None:
+        for name in parameters if self._plan.drafts else ():
+            self._code.line(f"if type({name}) is Draft: {name} = {name}.settled or settle_for({self._number}, {name})")
 
     def _look_up(self, key: str, on_hit: str | None = None) -> None:
         code, number = self._code, self._number
@@ -98,7 +108,7 @@ class FunctionWriter:
     def _row(self, rule: LinkedRule) -> Row:
         code, pattern = self._code, rule.pattern
         around = partial(blaming, code, rule)
-        if not fits(pattern, *(clause.pattern for clause in rule.clauses)):
+        if not fits(*patterns_of(rule)):
             return Row(Pattern(), [], lambda _: self._interpreted(rule), around)
         if self._function.whole:
             goals = [Goal("a0", pattern)]
@@ -138,7 +148,7 @@ class FunctionWriter:
         """Writes the code that ends the function with the normal form of `node`."""
         code = self._code
         if writer.is_normal(node):
-            self._leave(writer.value(node))
+            self._leave(writer.unsettled(node))
         elif node.depth > MAX_DEPTH:
             self._restart(writer.value(node))
         elif node.op is Op.LAZY and node.symbol is forms.IF:
@@ -164,8 +174,21 @@ class FunctionWriter:
             self._leave(f"s{callee.number}, {row(writer.call_arguments(node, callee))}")
         elif callee is self._function and callee.loops:
             self._go_round(writer.call_arguments(node, callee))
+        elif callee is None and self._plan.drafts:
+            self._leave(self._inline_draft(*writer.parts(node)))
         else:
             self._leave(writer.built(node))
+
+    def _inline_draft(self, head: Symbol, arity: int, arguments: str) -> str:
+        """What `draft` does, without the call: most steps end by building one node."""
+        code = self._code
+        code.line(f"args = {arguments}")
+        code.line("made = Draft()")
+        code.line(f"made._shape = {code.constant(shape_of(head, arity))}")
+        code.line(f"made.head = {code.constant(head)}")
+        code.line("made.args = args")
+        code.line("made.settled = None")
+        return "made"
 
     def _go_round(self, arguments: list[str]) -> None:
         code = self._code
@@ -177,11 +200,12 @@ class FunctionWriter:
         if self._kind == "m" or self._variant.watch:
             code.line("turns += 1")
         if self._variant.watch:
-            code.line(f"if mark == {self._key}: raise Cycle")
-            code.line(f"if not turns & (turns - 1): mark = {self._key}")
+            code.line(f"if turns >= due: due, mark = watch(turns, mark, {row(self._function.parameters)})")
         if self._kind == "m":
+            # A part of a parameter is settled already.
+            self._settle([name for name, value in changed.items() if not re.fullmatch(r"a\d+(\.args\[\d+\])*", value)])
             self._look_up(self._key)
             with code.nested(f"if not turns % {_STORE_EVERY}"):
                 code.line(f"if not memoised{self._number}: return f{self._number}({self._parameters})")
-                code.line(f"if turns <= {_STORE_EVERY * _MOST_STORED}: passed += (({self._key}, clock - fuel),)")
+                code.line(f"if turns <= {_STORE_EVERY * _MOST_STORED}: passed.append(({self._key}, clock - fuel))")
         code.line("continue")

@@ -5,6 +5,7 @@ Nothing here calls generated code by `f(*args)` or from a generator. Both would 
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -12,16 +13,19 @@ from typing import Any
 
 from funlog.budget import too_deep
 from funlog.compiler.code import FILE_NAME, Code, Namespace
+from funlog.compiler.drafts import Draft, Settler, draft
 from funlog.compiler.innermost.functions import FunctionWriter, Variant
 from funlog.compiler.innermost.memo import Memo
 from funlog.compiler.innermost.plan import Function, Plan, nodes
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.evaluation.python import PythonCall
-from funlog.interpreter import collector_paused, deep_recursion
+from funlog.interpreter import collector_paused, deep_recursion, with_roomy_stack
 from funlog.terms import Term, compound, subterms
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
+_PATIENCE = 1024  # the turns that a loop takes before it is first suspected of going round in a circle
+_MISSES_PER_SETTLED = 3
 
 
 class _Cycle(Exception):
@@ -57,14 +61,19 @@ class _Machine:
         self._plan = plan
         self._variant = variant
         self._idle = idle
-        self._namespace = Namespace(plan.theory)
+        self._namespace = Namespace(plan.theory, plan.drafts)
         self._values = values = self._namespace.values
         self._functions = list(plan.functions.values())
         self._memo = Memo(values, self._bind) if memo else None
+        self._loaded: set[Function] = set()
         self._steps = self._granted = 0
         self._fired: Counter[object] = Counter()
         self._stuck: Counter[int] = Counter()
-        values.update(fuel=0, clock=0, budget=None, fired=self._fired, stuck=self._stuck, Cycle=_Cycle)
+        values.update(fuel=0, clock=0, budget=None, fired=self._fired, stuck=self._stuck, watch=self._watch)
+        self._settler = settler = Settler()
+        if plan.drafts:
+            values.update(Draft=Draft, draft=draft, settle_for=self._settle_for)
+            values.update(settle=settler.settle, same=settler.same, equal=settler.equal)
         values.update(refuel=self._refuel, normalise=self._normalise, enter=self._enter, bounce=self._bounce)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
@@ -96,10 +105,12 @@ class _Machine:
         return self._values[name]
 
     def _load(self, function: Function) -> Any:
-        if self._memo and self._plan.may_call(function):
-            self._memo.adopt(function.number)
-        else:
-            self._bind(function.number, False)
+        if function not in self._loaded:  # a call whose arguments were still being computed holds the old stub
+            self._loaded.add(function)
+            if self._memo and self._plan.may_call(function):
+                self._memo.adopt(function.number)
+            else:
+                self._bind(function.number, False)
         return self._values[f"f{function.number}"]
 
     def _load_step(self, function: Function) -> Any:
@@ -112,11 +123,13 @@ class _Machine:
     def run(self, term: Term, run: Run) -> Term | None:
         values = self._values
         values["budget"] = run.budget
+        values["patience"] = min(_PATIENCE, run.budget.max_steps // 8) if self._variant.watch else sys.maxsize
         self._grant()
         try:
             with deep_recursion, self._collector:
                 try:
-                    return self._normalise(term)
+                    result: Term = self._settler.settle(with_roomy_stack(self._normalise, term))
+                    return result
                 except BaseException as error:
                     _drop_generated_frames(error)
                     raise
@@ -155,24 +168,37 @@ class _Machine:
 
     def _bounce(self, step: Callable[[Any], Any], arguments: tuple[Term, ...]) -> Any:
         outcome = step(arguments)
-        turns, mark, watch = 0, None, self._variant.watch
+        turns, due, mark = 0, self._values["patience"], None
         while type(outcome) is tuple:
-            if watch:
-                if outcome == mark:
-                    raise _Cycle
-                turns += 1
-                if not turns & (turns - 1):
-                    mark = outcome
+            turns += 1
+            if turns >= due:
+                due, mark = self._watch(turns, mark, (outcome[0], *outcome[1]))
             outcome = outcome[0](outcome[1])
         return outcome
 
+    def _watch(self, turns: int, mark: Any, state: tuple[Any, ...]) -> tuple[int, Any]:
+        """Looks for a cycle in a long loop, in an eighth of its turns. Gives the next such turn, and the mark."""
+        settled = [self._settler.settle(item) for item in state]
+        if mark is None:
+            return turns + 1, (settled, turns + turns // 8 + 2)
+        if settled == mark[0]:
+            raise _Cycle
+        return (turns + 1, mark) if turns < mark[1] else (2 * turns, None)
+
+    def _settle_for(self, number: int, value: Draft) -> Any:
+        before = self._settler.work
+        term = self._settler.settle(value)
+        self._values[f"misses{number}"] += _MISSES_PER_SETTLED * (self._settler.work - before)
+        return term
+
+    def _rebuilt(self, term: Term, args: tuple[Term, ...]) -> Any:
+        if term.head is None or args == term.args:
+            return term
+        return draft(term._shape, term.head, args) if self._plan.drafts else compound(term.head, args)
+
     def _enter(self, term: Term) -> object:
         """Normalises the arguments, and leaves the root to the trampoline."""
-        if term.head is not None:
-            args = []
-            for argument in term.args:
-                args.append(self._normalise(argument))
-            term = compound(term.head, tuple(args))
+        term = self._rebuilt(term, tuple([self._normalise(argument) for argument in term.args]))
         function = self._plan.function_of(term)
         if function and function.bounces:
             return self._values[f"s{function.number}"], (term,) if function.whole else term.args
@@ -194,8 +220,7 @@ class _Machine:
         done: dict[Term, Term] = {}
         for term in subterms(root):
             budget.spend()
-            args = tuple([done[argument] for argument in term.args])
-            done[term] = self._at_root(term if term.head is None or args == term.args else compound(term.head, args))
+            done[term] = self._at_root(self._rebuilt(term, tuple([done[argument] for argument in term.args])))
         return done[root]
 
     def _report(self, stats: Stats) -> None:

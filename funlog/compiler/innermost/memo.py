@@ -7,6 +7,7 @@ their memo is switched off, and each time the run has grown threefold they get a
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -18,7 +19,10 @@ _LARGEST_BALANCE = 300_000  # so that old savings do not excuse new losses for l
 _NEGLIGIBLE_LOSS = 300
 _MOST_ENTRIES = 1_000_000
 _MOST_ENTRIES_ON_TRIAL = 25_000
+_MOST_BLOCKS = 5_000_000  # a block is one small object, some 60 bytes
+_MOST_BLOCKS_ON_TRIAL = 250_000
 _STEPS_BETWEEN_REVIEWS = 2048
+_STEPS_BETWEEN_WEIGHINGS = 50_000
 
 
 class Memo:
@@ -45,6 +49,8 @@ class Memo:
         self._resting = []
         self._fund: float = _FIRST_FUND
         self._reviewed = 0
+        self._next_weighing = _STEPS_BETWEEN_WEIGHINGS
+        self._light = self._heavy = 0  # the blocks allocated after the last clearing of some tables, and of all
         self._next_trial = 4 * _FIRST_FUND
         self.next_review = _STEPS_BETWEEN_REVIEWS
 
@@ -61,14 +67,30 @@ class Memo:
         for number, table in tables.items():
             if self._balances[number] < -_NEGLIGIBLE_LOSS and (self._fund < 0 or len(table) > _MOST_ENTRIES_ON_TRIAL):
                 self._rest(number)
-        if sum(map(len, tables.values())) > _MOST_ENTRIES:
-            max(tables.values(), key=len).clear()
+        if steps >= self._next_weighing:
+            self._next_weighing = steps + _STEPS_BETWEEN_WEIGHINGS
+            self._bound_memory(tables)
         if steps >= self._next_trial:
             self._next_trial = 3 * steps
             while self._resting:
                 self.adopt(self._resting.pop())
         self._reviewed = steps
         self.next_review = steps + _STEPS_BETWEEN_REVIEWS + 100 * len(self._balances)
+
+    def _bound_memory(self, tables: dict[int, dict[Any, Any]]) -> None:
+        """An entry may keep a term of any size alive, so the tables are bounded by what the process has allocated."""
+        blocks = sys.getallocatedblocks()
+        if not self._light:
+            self._light = self._heavy = blocks
+        if blocks > self._heavy + _MOST_BLOCKS or sum(map(len, tables.values())) > _MOST_ENTRIES:
+            for table in tables.values():
+                table.clear()
+            self._light = self._heavy = sys.getallocatedblocks()
+        elif blocks > self._light + _MOST_BLOCKS_ON_TRIAL:
+            for number, table in tables.items():
+                if self._balances.get(number, 0) <= 0:
+                    table.clear()
+            self._light = sys.getallocatedblocks()
 
     def _rest(self, number: int) -> None:
         del self._balances[number]

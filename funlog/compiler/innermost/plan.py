@@ -10,9 +10,9 @@ from funlog.compiler.patterns import fits, loops_in
 from funlog.engine.strategy import Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
-from funlog.matching.patterns import AnyHead, Application, Literal, walk
+from funlog.matching.patterns import AnyHead, Application, Inside, Literal, Pattern, walk
 from funlog.rules.rule import LinkedRule, MatchingRule
-from funlog.terms import FALSE, FREE, TRUE, Number, Symbol, Term, Theory, forms, subterms
+from funlog.terms import FALSE, FREE, TRUE, Arity, Number, Symbol, Term, Theory, forms, subterms
 from funlog.terms.core import shape_of
 
 _MOST_PARAMETERS = 16
@@ -51,6 +51,7 @@ class Plan:
             made = Function(len(self.functions), root, arity, isinstance(key, tuple))
             self.functions.setdefault(key, made).rules.append(rule)
         self._find_circles()
+        self.drafts = not self._open_heads and all(map(_can_match_drafts, rules))
 
     def _key(self, head: Term, arity: int) -> object:
         assert isinstance(head, Symbol)
@@ -89,7 +90,7 @@ class Plan:
             for rule in function.rules:
                 targets = set(self._last_calls(rule.right, rule))
                 edges[function] |= targets
-                patterns = [rule.pattern, *(clause.pattern for clause in rule.clauses)]
+                patterns = patterns_of(rule)
                 # `continue` cannot leave the loops of a match.
                 if function in targets and (not fits(*patterns) or any(map(loops_in, patterns))):
                     function.bounces = True
@@ -121,7 +122,18 @@ class Plan:
         return is_test and not (self.callee(node) or TRUE in self.functions or FALSE in self.functions)
 
 
-def _head(pattern: object) -> Symbol:
+def patterns_of(rule: LinkedRule) -> list[Pattern]:
+    return [rule.pattern, *(clause.pattern for clause in rule.clauses)]
+
+
+def _can_match_drafts(rule: LinkedRule) -> bool:
+    """Sequences and contexts are handled by code that expects real terms."""
+    patterns = patterns_of(rule)
+    parts = (part for pattern in patterns for part in walk(pattern))
+    return fits(*patterns) and all(part.arity is Arity.ONE and not isinstance(part, Inside) for part in parts)
+
+
+def _head(pattern: Pattern) -> Symbol:
     assert isinstance(pattern, Application)
     return pattern.head
 
@@ -144,8 +156,7 @@ def operands(node: Expression) -> Iterator[Expression]:
 
 def is_proper_argument(name: str, rule: LinkedRule) -> bool:
     """Whether the variable's value is surely in normal form, as a part of a normal term."""
-    patterns = [rule.pattern, *(clause.pattern for clause in rule.clauses)]
-    heads = [part.parts[0] for pattern in patterns for part in walk(pattern) if isinstance(part, AnyHead)]
+    heads = [part.parts[0] for pattern in patterns_of(rule) for part in walk(pattern) if isinstance(part, AnyHead)]
     return all(name not in part.names for part in [rule.pattern, *heads])
 
 

@@ -11,7 +11,8 @@ from funlog.compiler.expressions import MAX_DEPTH, ExpressionWriter, Slot, all_o
 from funlog.compiler.innermost.plan import Function, Plan, is_proper_argument, is_simple_arithmetic, nodes, operands
 from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
-from funlog.terms import Number, Term, forms
+from funlog.syntax.notation import head_of
+from funlog.terms import Number, Symbol, Term, forms
 
 
 class NormalFormWriter(ExpressionWriter):
@@ -32,7 +33,7 @@ class NormalFormWriter(ExpressionWriter):
 
     def normal(self, node: Expression, depth: int = 0) -> str:
         if self.is_normal(node):
-            return self.value(node)
+            return self.unsettled(node)
         if node.term in self._computed:
             return self._computed[node.term]
         text = self._normal(node, depth)
@@ -90,11 +91,14 @@ class NormalFormWriter(ExpressionWriter):
         return [self.normal(argument, depth + 1) for argument in _arguments(node)]
 
     def _constructed(self, node: Expression, depth: int) -> str:
+        return self.code.namespace.built(*self.parts(node, depth))
+
+    def parts(self, node: Expression, depth: int = 0) -> tuple[Symbol, int, str]:
+        """The head, the number of arguments, and the code for their normal forms."""
         if node.op is Op.CONSTANT:
-            items = row([self.normal(argument, depth + 1) for argument in _arguments(node)])
-            return f"compound({self.code.constant(node.term.head)}, {items})"
-        items = self.arguments(node, lambda argument: self.normal(argument, depth + 1))
-        return f"compound({self.code.constant(node.symbol)}, {items})"
+            items = [self.normal(argument, depth + 1) for argument in _arguments(node)]
+            return head_of(node.term), len(items), row(items)
+        return node.symbol, len(node.args), self.arguments(node, lambda argument: self.normal(argument, depth + 1))
 
 
 def _arguments(node: Expression) -> tuple[Expression, ...]:
