@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import lru_cache, partial
-from typing import Any
+from itertools import starmap
+from typing import Any, TypeAlias
 
 from funlog.cli import options
 from funlog.cli.process import Status, report, standard_input
@@ -18,11 +19,15 @@ from funlog.syntax.printer import Standard
 from funlog.terms import Term
 from funlog.unify.problem import Problem
 from funlog.unify.search import DEFAULT_INCREMENT, Unifiers
-from funlog.unify.unifier import Texts, cell_of, line_of
+from funlog.unify.theories import Terms, is_sequence
+from funlog.unify.unifier import Unifier, entry_of, line_of, value_of
+
+_Show: TypeAlias = Callable[[Term], str]
 
 _DEFAULT_DEPTH = 20
 _DEFAULT_LIMIT = 100
 _ROWS_PER_TABLE = 100
+_TEXTS_KEPT = 1024  # the answers of a search have many values in common
 # A search without bounds may never end, so it cannot hold back every answer in case a later one covers it.
 _MOST_HELD_BACK = 1000
 
@@ -105,7 +110,7 @@ def print_unifiers(
         limit, depth = _DEFAULT_LIMIT, _DEFAULT_DEPTH
     notation = Standard(program.flat)
 
-    @lru_cache(maxsize=4096)
+    @lru_cache(_TEXTS_KEPT)
     def show(term: Term) -> str:
         chunks = []
         for chunk in notation.chunks(term):
@@ -119,13 +124,13 @@ def print_unifiers(
     )
     with closing(found):
         patience = _MOST_HELD_BACK if depth is None and not as_json else None
-        answers = (unifier._texts(show) for unifier in found._minimal(limit, patience))
+        answers = found._minimal(limit, patience)
         if as_json:
-            count = _print_json(answers, found, session)
+            count = _print_json(answers, found, show, session)
         elif sys.stdout.isatty() and problem.variables:
-            count = _print_tables(answers, list(map(show, problem.variables)), session)
+            count = _print_tables(answers, problem, show, session)
         else:
-            count = _print_lines(answers, session)
+            count = _print_lines(answers, show, session)
 
     session.progress.clear()
     place = f"{at}: " if at and at.source.name else ""
@@ -138,44 +143,57 @@ def print_unifiers(
     return Status.RESULT if count else Status.NO_RESULT
 
 
-def _print_json(answers: Iterator[Texts], found: Unifiers, session: Session) -> int:
+def _print_json(answers: Iterator[Unifier], found: Unifiers, show: _Show, session: Session) -> int:
     import json
 
-    collected: list[Texts] = []
+    @lru_cache(_TEXTS_KEPT)
+    def entry(variable: Term, value: Terms) -> str:
+        return json.dumps({show(variable): list(map(show, value)) if is_sequence(variable) else show(value[0])})[1:-1]
+
+    objects: list[str] = []
     stop: BaseException | None = None
     try:
-        collected += answers
+        objects += (line_of(starmap(entry, unifier._values.items())) for unifier in answers)
     except (LimitExceeded, KeyboardInterrupt) as error:
         stop = error
     session.progress.clear()
-    print(json.dumps({"unifiers": collected, "complete": found.complete and stop is None}), flush=True)
+    complete = json.dumps(found.complete and stop is None)
+    print(f'{{"unifiers": [{", ".join(objects)}], "complete": {complete}}}', flush=True)
     if stop is not None:
         raise stop
-    return len(collected)
+    return len(objects)
 
 
-def _print_lines(answers: Iterator[Texts], session: Session) -> int:
-    count = 0
-    for count, texts in enumerate(answers, 1):  # noqa: B007 (it is returned)
-        session.progress.clear()
-        print(line_of(texts), flush=True)
+def _print_lines(answers: Iterator[Unifier], show: _Show, session: Session) -> int:
+    entry = lru_cache(_TEXTS_KEPT)(partial(entry_of, show=show))
+    on_terminal, count = sys.stdout.isatty(), 0
+    for unifier in answers:
+        count += 1
+        if on_terminal:
+            session.progress.clear()
+        sys.stdout.write(line_of(starmap(entry, unifier._values.items())) + "\n")
+        sys.stdout.flush()
     return count
 
 
-def _print_tables(answers: Iterator[Texts], names: list[str], session: Session) -> int:
+def _print_tables(answers: Iterator[Unifier], problem: Problem, show: _Show, session: Session) -> int:
     """One row for each unifier. A variable that stays is shown as itself."""
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
+    def cell(unifier: Unifier, variable: Term) -> Text:
+        value = unifier._values.get(variable)
+        return Text(show(variable), "dim") if value is None else Text(value_of(variable, value, show))
+
     count = 0
     while True:
-        table = Table(Column("#", justify="right"), *[Column(Text(name), overflow="fold") for name in names])
+        columns = [Column(Text(show(variable)), overflow="fold") for variable in problem.variables]
+        table = Table(Column("#", justify="right"), *columns)
         try:
-            for texts in answers:
+            for unifier in answers:
                 count += 1
-                cells = [Text(cell_of(texts[name])) if name in texts else Text(name, "dim") for name in names]
-                table.add_row(str(count), *cells)
+                table.add_row(str(count), *[cell(unifier, variable) for variable in problem.variables])
                 if table.row_count == _ROWS_PER_TABLE:
                     break
             else:

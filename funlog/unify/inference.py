@@ -1,14 +1,14 @@
 """What an inference rule is, and how the engine runs one.
 
-A breadth-first search puts the state after any other rule's step at the back of its queue. These rules let it do so
-only when the step adds a level, so the engine's levels are those of the unification tree.
+In a breadth-first search every step of an ordinary rule sends its result to the back of the queue. Here only the
+steps that add a level wait there, so the engine's levels are those of the unification tree.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeVar
 
 from funlog.combinators import Choice, Fail, OrElse
 from funlog.engine.run import Run
@@ -25,9 +25,11 @@ from funlog.engine.strategy import (
     label_term,
 )
 from funlog.evaluation.evaluate import Bindings
-from funlog.terms import Term, Variable, compound, integer
-from funlog.unify.states import FAILED, STATE, System, binding, extended, level_of
+from funlog.terms import Integer, Term, Variable, compound, forms, integer
+from funlog.unify.states import FAILED, STATE, System, binding
 from funlog.unify.theories import Values, is_sequence
+
+T = TypeVar("T")
 
 _MOST_REMEMBERED = 50_000  # systems, in each table of a run
 
@@ -44,7 +46,7 @@ FAILURE = Branch(None)
 
 
 class UnificationRule(Elementary):
-    """A named rule with finitely many results, which stay on their level unless they say otherwise."""
+    """A named rule with finitely many results, which stay on the level of the term that they came from."""
 
     pure = True
     _uncompared = ()
@@ -61,8 +63,8 @@ class UnificationRule(Elementary):
         self, term: Term, rewrites: Iterable[tuple[Term, Bindings]], pending: Stack, run: Run
     ) -> Iterator[State]:
         for after, bindings in rewrites:
-            state = run.step(self, term, after, bindings, pending)
-            yield state if level_of(after) > level_of(term) > 0 else (after, None, pending)
+            run.step(self, term, after, bindings, pending)
+            yield after, None, pending
 
 
 class Inference(UnificationRule):
@@ -81,9 +83,14 @@ class Inference(UnificationRule):
         return self.conclude(system)
 
     def rewrites(self, term: Term, run: Run) -> Iterable[tuple[Term, Bindings]]:
-        if not _is_state(term):
-            return ()
-        return [(move.after(term), move.shown) for move in moves(self, System.of(term.args[1]), run)]
+        return [(move.after(term), move.shown) for move in self._moves(term, run)]
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        run.attempt(self, term, pending)
+        return _Moves(self._moves(term, run)).take(term, pending, run)
+
+    def _moves(self, term: Term, run: Run) -> Sequence[Move]:
+        return moves(self, System.of(term.args[1]), run) if term.head is STATE and len(term.args) == 3 else ()
 
     def __reduce_ex__(self, protocol: object) -> str | tuple[object, ...]:
         """A decorated function's name leads to the rule, so that is what is pickled."""
@@ -97,10 +104,6 @@ def _rule_named(module: str, name: str) -> Inference:
 
     found = getattr(import_module(module), name)
     return found if isinstance(found, Inference) else Inference(found)
-
-
-def _is_state(term: Term) -> bool:
-    return term.head is STATE and len(term.args) == 3
 
 
 class Move:
@@ -120,12 +123,44 @@ class Move:
 
     def after(self, state: Term) -> Term:
         level, _, substitution = state.args
-        substitution = extended(substitution, self.bindings)
+        for one in self.bindings:
+            substitution = compound(forms.TIMES, (substitution, one))
         if self.system is None:
             return compound(FAILED, (substitution,))
-        if self.adds_level:
-            level = integer(level_of(state) + 1)
+        if self.adds_level and type(level) is Integer:
+            level = integer(level.value + 1)
         return compound(STATE, (level, self.system.term, substitution))
+
+    def take(self, state: Term, pending: Stack, run: Run) -> State:
+        after = self.after(state)
+        run.step(self.rule, state, after, self.shown, pending)
+        return after, None, pending
+
+
+class _Moves:
+    """The moves from one system, parted into those that a breadth-first search takes now and those that wait."""
+
+    __slots__ = ("every", "later", "now", "rules")
+
+    def __init__(self, every: Sequence[Move]) -> None:
+        self.every = every
+        self.now = [move for move in every if not move.adds_level]
+        self.later = [move for move in every if move.adds_level]
+        self.rules = list(dict.fromkeys([move.rule for move in every]))
+
+    def take(self, state: Term, pending: Stack, run: Run) -> Outcome:
+        now = self.every
+        if self.later and pending.scope.fair:
+            run.defer(_take_each(self.later, state, pending, run), pending.scope)
+            now = self.now
+        if len(now) == 1:  # which needs no choice point
+            return now[0].take(state, pending, run)
+        return _take_each(now, state, pending, run) if now else None
+
+
+def _take_each(found: Sequence[Move], state: Term, pending: Stack, run: Run) -> Iterator[State]:
+    for move in found:
+        yield move.take(state, pending, run)
 
 
 @combinator
@@ -155,9 +190,6 @@ def is_inferential(strategy: Strategy) -> bool:
     return isinstance(strategy, Inference)
 
 
-_Table: TypeAlias = dict[Term, Sequence[Move]]
-
-
 def moves(strategy: Strategy, system: System, run: Run) -> Sequence[Move]:
     """What an inferential strategy does to a system."""
     if isinstance(strategy, Inference):
@@ -165,18 +197,14 @@ def moves(strategy: Strategy, system: System, run: Run) -> Sequence[Move]:
     if isinstance(strategy, Choice):
         return [move for operand in strategy.operands for move in moves(operand, system, run)]
     assert isinstance(strategy, FirstOf)
-    table: _Table = run.scratch.setdefault(strategy, {})
-    found = table.get(system.term)
-    if found is None:
-        run.budget.spend(10)
-        found = ()
-        for operand in strategy.operands:
-            if found := moves(operand, system, run):
-                break
-        if len(table) > _MOST_REMEMBERED:
-            table.clear()
-        table[system.term] = found
-    return found
+    table: dict[Term, Sequence[Move]] = run.scratch.setdefault(strategy, {})
+    if system.term in table:
+        return table[system.term]
+    run.budget.spend(10)
+    for operand in strategy.operands:
+        if found := moves(operand, system, run):
+            return _remember(table, system.term, found)
+    return _remember(table, system.term, ())
 
 
 class _Indexed(Linked):
@@ -184,22 +212,18 @@ class _Indexed(Linked):
         self.source = source
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        if not _is_state(term):
+        if term.head is not STATE or len(term.args) != 3:
             return None
-        table: _Table | None = run.scratch.get(self)
-        if table is None:
-            table = run.scratch[self] = run.scratch.setdefault(self.source, {})
-        found = table.get(term.args[1])
-        if found is None:
-            found = moves(self.source, System.of(term.args[1]), run)
-        return _take(found, term, pending, run) if found else None
+        table: dict[Term, _Moves] = run.scratch.get(self) or run.scratch.setdefault(self, {})
+        system = term.args[1]
+        found = table.get(system) or _remember(table, system, _Moves(moves(self.source, System.of(system), run)))
+        for rule in found.rules:
+            run.attempt(rule, term, pending)
+        return found.take(term, pending, run)
 
 
-def _take(found: Sequence[Move], state: Term, pending: Stack, run: Run) -> Iterator[State]:
-    rule = None
-    for move in found:
-        if move.rule is not rule:
-            rule = move.rule
-            run.attempt(rule, state, pending)
-        following = run.step(rule, state, move.after(state), move.shown, pending)
-        yield following if move.adds_level else (following[0], None, pending)
+def _remember(table: dict[Term, T], system: Term, found: T) -> T:
+    if len(table) > _MOST_REMEMBERED:
+        table.clear()
+    table[system] = found
+    return found

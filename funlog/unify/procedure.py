@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
 from itertools import combinations
 
 from funlog.combinators import Id, IfThenElse, Repeat
@@ -10,13 +11,13 @@ from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Strategy, combinator
 from funlog.evaluation.evaluate import Bindings
-from funlog.terms import Integer, Symbol, Term, compound, integer
+from funlog.terms import Integer, Symbol, Term, compound, forms, integer
 from funlog.unify.flat import Decide, Dissolve, Diverge, Loop, Overlap, SequenceLoop, Vanish
 from funlog.unify.free import Eliminate, Split
 from funlog.unify.inference import FirstOf, UnificationRule
 from funlog.unify.pruning import Count, DeadEnd, Gather
 from funlog.unify.simplification import Clash, Decompose, Delete, Leftover, Occurs, Solve
-from funlog.unify.states import IDENTITY, NO_EQUATIONS, PROBLEM, SOLVED, STATE, System, binding, extended, level_of
+from funlog.unify.states import IDENTITY, NO_EQUATIONS, PROBLEM, SOLVED, STATE, System, binding, level_of
 from funlog.unify.theories import is_erasable, variables_in
 
 
@@ -30,12 +31,13 @@ class _Projection(UnificationRule):
             return
         system = System.of(term.args[0])
         theories = system.theories
+        nothing_bound: Term = IDENTITY
         erasable = list(filter(is_erasable, variables_in(system.sides)))
         for size in range(len(erasable) + 1):
             for erased in combinations(erasable, size):
                 sides = list(map(theories.normalise, theories.substitute(system.sides, dict.fromkeys(erased, ()))))
                 projected = System(zip(sides[::2], sides[1::2], strict=True), system.facts)
-                substitution = extended(IDENTITY, [binding(variable, ()) for variable in erased])
+                substitution = reduce(forms.TIMES, [binding(variable, ()) for variable in erased], nothing_bound)
                 shown: Bindings = {variable.name: () for variable in erased}
                 yield compound(STATE, (integer(1), projected.term, substitution)), shown
 

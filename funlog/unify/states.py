@@ -35,12 +35,6 @@ def binding(variable: Term, value: Terms) -> Term:
     return compound(BIND, (variable, compound(LIST, value) if is_sequence(variable) else value[0]))
 
 
-def extended(substitution: Term, bindings: Iterable[Term]) -> Term:
-    for one in bindings:
-        substitution = compound(forms.TIMES, (substitution, one))
-    return substitution
-
-
 def level_of(state: Term) -> int:
     """The level of a `State` or `Solved` term, and 0 for any other."""
     level = state.args[0] if state.head in (STATE, SOLVED) and state.args else None

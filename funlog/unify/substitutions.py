@@ -2,11 +2,29 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
+
 from funlog.terms import Term
-from funlog.unify.theories import Terms, Theories, is_sequence
+from funlog.unify.theories import Terms, Theories, is_sequence, variables_in
 
 _STRIDE = 32  # bindings
 _MOST_REMEMBERED = 256
+_MOST_PLANS = 50_000
+_SHORT = 16  # joining tuples one by one is quickest for so many
+
+
+class _Plans(dict[Term, tuple[Term, Terms, Terms, bool]]):
+    """For each binding: its variable, the ground front of its value, the rest, and whether that is a few atoms."""
+
+    def __missing__(self, binding: Term) -> tuple[Term, Terms, Terms, bool]:
+        if len(self) > _MOST_PLANS:
+            self.clear()
+        variable, value = binding.args
+        items = value.args if is_sequence(variable) else (value,)
+        front = tuple(takewhile(lambda item: not variables_in([item]), items))
+        rest = items[len(front) :]
+        plan = self[binding] = variable, front, rest, len(rest) < _SHORT and not any(item.args for item in rest)
+        return plan
 
 
 class Multiplier:
@@ -14,26 +32,35 @@ class Multiplier:
 
     def __init__(self, theories: Theories) -> None:
         self._substitute = theories.substitute
+        self._plans = _Plans()
         self._remembered: dict[Term, dict[Term, Terms]] = {}
 
     def product(self, substitution: Term) -> dict[Term, Terms]:
         """The value of each variable that `substitution` binds."""
+        remembered = self._remembered
         path = []  # the latest binding first
-        while substitution.args and substitution not in self._remembered:
+        while substitution.args and substitution not in remembered:
             path.append(substitution)
             substitution = substitution.args[0]
-        earlier = self._remembered.get(substitution, {})
+        earlier = remembered.get(substitution, {})
         if len(path) > 2 * _STRIDE:
-            if len(self._remembered) > _MOST_REMEMBERED:
-                self._remembered.clear()
-            earlier = self._remembered[path[_STRIDE]] = self._followed_by(earlier, path[_STRIDE:])
+            if len(remembered) > _MOST_REMEMBERED:
+                remembered.clear()
+            earlier = remembered[path[_STRIDE]] = self._followed_by(earlier, path[_STRIDE:])
             del path[_STRIDE:]
         return self._followed_by(earlier, path)
 
     def _followed_by(self, earlier: dict[Term, Terms], path: list[Term]) -> dict[Term, Terms]:
+        plans = self._plans
         values: dict[Term, Terms] = {}
         for link in path:
-            variable, value = link.args[1].args
-            values[variable] = self._substitute(value.args if is_sequence(variable) else (value,), values)
-        values.update({variable: self._substitute(value, values) for variable, value in earlier.items()})
+            variable, value, rest, is_simple = plans[link.args[1]]
+            if is_simple:
+                for item in rest:
+                    value += values[item] if item in values else (item,)  # noqa: SIM401 (the call costs more)
+            else:
+                value += self._substitute(rest, values)
+            values[variable] = value
+        if earlier:
+            values.update({variable: self._substitute(value, values) for variable, value in earlier.items()})
         return values

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import starmap
 
 from funlog.errors import FunLogError
 from funlog.syntax.reader import read_term
 from funlog.terms import Term, Variable, from_python
 from funlog.unify.theories import Terms, Theories, is_sequence
-
-# A unifier as it is printed.
-Texts: TypeAlias = dict[str, str | list[str]]
 
 
 class Unifier(Mapping[Variable, Term | Terms]):
@@ -60,21 +57,19 @@ class Unifier(Mapping[Variable, Term | Terms]):
         }
         return Unifier({variable: value for variable, value in values.items() if value != (variable,)}, theories)
 
-    def _texts(self, show: Callable[[Term], str]) -> Texts:
-        return {
-            show(variable): list(map(show, value)) if is_sequence(variable) else show(value[0])
-            for variable, value in self._values.items()
-        }
-
     def __str__(self) -> str:
-        return line_of(self._texts(str))
+        return line_of(starmap(entry_of, self._values.items()))
 
     __repr__ = __str__
 
 
-def cell_of(value: str | list[str]) -> str:
-    return value if isinstance(value, str) else f"[{', '.join(value)}]"
+def value_of(variable: Term, value: Terms, show: Callable[[Term], str] = str) -> str:
+    return f"[{', '.join(map(show, value))}]" if is_sequence(variable) else show(value[0])
 
 
-def line_of(texts: Texts) -> str:
-    return "{" + ", ".join([f"{name} -> {cell_of(value)}" for name, value in texts.items()]) + "}"
+def entry_of(variable: Term, value: Terms, show: Callable[[Term], str] = str) -> str:
+    return f"{show(variable)} -> {value_of(variable, value, show)}"
+
+
+def line_of(entries: Iterable[str]) -> str:
+    return f"{{{', '.join(entries)}}}"
