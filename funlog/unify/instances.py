@@ -7,7 +7,7 @@ and which value has that run is settled only if it also occurs elsewhere.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from funlog.budget import Budget
@@ -55,14 +55,11 @@ class Instances:
             if goal is None:
                 goal, later = later, None
             assert goal is not None
-            patterns, index, subjects, start, under, goal = goal
-            for index in range(index, len(patterns)):  # noqa: B020
+            patterns, first, subjects, start, under, goal = goal
+            for index in range(first, len(patterns)):
                 pattern = patterns[index]
                 if type(pattern) is not Variable:
-                    subject = subjects[start] if start < len(subjects) else None
-                    if subject is None or (subject.head or subject) is not (pattern.head or pattern):
-                        return
-                    if subject.head is not pattern.head:
+                    if start == len(subjects) or not _have_one_root(pattern, subject := subjects[start]):
                         return
                     if self._theories.flattens(pattern.head):
                         later = (pattern.args, 0, subject.args, 0, pattern.head, later)
@@ -72,9 +69,7 @@ class Instances:
                     continue
                 views = bound.get(pattern, {})
                 if under not in views and None not in views:
-                    shortest = len(subjects) if index + 1 == len(patterns) else start
-                    longest = len(subjects) if under or is_sequence(pattern) else min(start + 1, len(subjects))
-                    for stop in range(shortest, longest + 1):
+                    for stop in self._stops(patterns, index, subjects, start, under):
                         more = {**views, under: subjects[start:stop]}
                         if self._is_possible(pattern, more, under):
                             yield (patterns, index + 1, subjects, stop, under, goal), later, {**bound, pattern: more}
@@ -86,6 +81,18 @@ class Instances:
             if start < len(subjects):
                 return
         yield None, None, bound
+
+    def _stops(self, patterns: Terms, index: int, subjects: Terms, start: int, under: Symbol | None) -> Iterable[int]:
+        """Where the run of the variable at `index` could end."""
+        least = 0 if self._erasing or under in self._theories.flat else 1
+        following = len(patterns) - index - 1
+        longest = len(subjects) - least * following
+        if under is None and not is_sequence(patterns[index]):
+            longest = min(longest, start + 1)
+        stops = range(start + least if following else len(subjects), longest + 1)
+        if following and type(after := patterns[index + 1]) is not Variable:
+            return [stop for stop in stops if stop < len(subjects) and _have_one_root(after, subjects[stop])]
+        return stops
 
     def _is_possible(self, variable: Variable, views: _Views, newest: Symbol | None) -> bool:
         """Whether some value of `variable` has all these views."""
@@ -111,3 +118,7 @@ class Instances:
 
     def _is_long_enough(self, variable: Variable, run: Terms) -> bool:
         return is_erasable(variable) or not all(map(is_erasable, run)) if self._erasing else bool(run)
+
+
+def _have_one_root(pattern: Term, subject: Term) -> bool:
+    return pattern is subject if pattern.head is None else pattern.head is subject.head

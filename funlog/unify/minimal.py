@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 
 from funlog.budget import Budget
 from funlog.terms import Variable
@@ -69,8 +70,12 @@ class Antichain:
                     yield "at", end, place, item.head or item
             else:
                 yield "length", len(items)
-        counts: dict[object, int] = Counter([("top", item.head) for item in value if item.head])
+        counts: Counter[object] = Counter([("top", item.head) for item in value if item.head])
         counts["least"] = sum(not (self._erasing and is_sequence(item)) for item in value)
+        counts.update([("after", one.head, other.head) for one, other in pairwise(value) if one.head and other.head])
+        for item in value:
+            if item.head and not self._erasing and item.head not in self._theories.flat:
+                counts.update([("wide", item.head, width) for width in range(min(len(item.args), _MOST_COUNTED))])
         parts = occurrences(value)
         for part, count in parts.items():
             if type(part) is not Variable and not self._theories.flattens(part.head):

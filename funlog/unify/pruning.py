@@ -18,6 +18,7 @@ from funlog.unify.theories import Theories, is_sequence, occurrences
 
 # A graph with more systems than this is given up: its first state is searched like any other.
 _LARGEST_GRAPH = 20_000
+_LARGEST_GROWING_GRAPH = 30
 
 
 @Inference
@@ -83,8 +84,9 @@ def Gather(system: System) -> Iterator[Branch]:
 class DeadEnd(Inference):
     """Fail if `step` leads from the system to no solved one.
 
-    It is tried where no variable occurs more than twice and no sequence variable in two theories. There systems do
-    not grow, so they form a finite graph. If that is not so of the whole system, its equations are tried one by one.
+    Where no variable occurs more than twice and no sequence variable in two theories, systems do not grow, so they
+    form a finite graph. If that is not so of the whole system, its equations are tried one by one. Under flat symbols
+    a growing system gets a short try too, since `Gather` takes away most of its endless branches.
     """
 
     step: Strategy
@@ -99,15 +101,12 @@ class DeadEnd(Inference):
 
     def branches(self, system: System, run: Run) -> Iterator[Branch]:
         verdicts: dict[Term, bool] = run.scratch.setdefault(self, {})
-        if verdicts.get(system.term):
+        if verdicts.get(system.term) and len(system.equations) == 1:
             return
-        parts: Iterable[System] = [system]
-        if not _cannot_grow(system):
-            parts = filter(_cannot_grow, [System([equation], system.facts) for equation in system.equations])
-        if not all(self._may_be_solved(part, verdicts, run) for part in parts):
+        if not all(self._may_be_solved(part, most, verdicts, run) for part, most in _parts_to_try(system)):
             yield FAILURE
 
-    def _may_be_solved(self, start: System, verdicts: dict[Term, bool], run: Run) -> bool:
+    def _may_be_solved(self, start: System, most: int, verdicts: dict[Term, bool], run: Run) -> bool:
         if len(verdicts) > 10 * _LARGEST_GRAPH:
             verdicts.clear()
         seen: set[Term] = set()
@@ -118,8 +117,11 @@ class DeadEnd(Inference):
             for system in waiting[-1]:
                 if system is None or system.term in seen or verdicts.get(system.term) is False:
                     continue
-                if not system.equations or system.term in verdicts or len(seen) > _LARGEST_GRAPH:
-                    verdicts.update(dict.fromkeys(seen if len(seen) > _LARGEST_GRAPH else path, True))
+                if not system.equations or system.term in verdicts:
+                    verdicts.update(dict.fromkeys(path, True))
+                    return True
+                if len(seen) > most:  # after a short try, what was seen still deserves a try of its own
+                    verdicts.update(dict.fromkeys(seen if most == _LARGEST_GRAPH else [start.term], True))
                     return True
                 seen.add(system.term)
                 path.append(system.term)
@@ -132,9 +134,20 @@ class DeadEnd(Inference):
         return False
 
 
-def _cannot_grow(system: System) -> bool:
-    if any(count > 2 and type(part) is Variable for part, count in system.occurrences.items()):
-        return False
+def _parts_to_try(system: System) -> Iterator[tuple[System, int]]:
+    """Each with the number of systems to look at."""
+    if _has_no_variable_in_two_theories(system):
+        if not any(count > 2 and type(part) is Variable for part, count in system.occurrences.items()):
+            yield system, _LARGEST_GRAPH
+            return
+        if not system.theories.are_free:
+            yield system, _LARGEST_GROWING_GRAPH
+    if len(system.equations) > 1:
+        for equation in system.equations:
+            yield from _parts_to_try(System([equation], system.facts))
+
+
+def _has_no_variable_in_two_theories(system: System) -> bool:
     if system.theories.are_free:
         return True
     theory_of: dict[Term, Symbol | None] = {}
