@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-install lint bench
 
 demo: $(VENV)/.with-base
 	$(BIN)/funlog run examples/sort.fl
@@ -11,6 +11,9 @@ demo: $(VENV)/.with-base
 
 test: $(VENV)/.with-test
 	$(BIN)/python -m pytest -q -n auto
+
+test-install: $(VENV)/.with-test
+	$(BIN)/python -m pytest -q -m packaging tests/test_packaging.py
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
