@@ -32,8 +32,9 @@ class Branch(NamedTuple):
 
 def outline(tree: SearchTree, most: int, deepest: int | None = None) -> Branch:
     """About `most` nodes: those on the way to the first results, and then those nearest to the root."""
-    ends = len(tree.nodes) if len(tree.nodes) <= most + 1 else max(1, most // 20)
     chains = _chains(tree)
+    # A long chain keeps its two ends. The more chains there are to share the room, the shorter these are.
+    ends = most if len(tree.nodes) <= most + 1 else max(1, most // min(2 * (len(chains) - 1), 20))
     rows = {first: _shortened(chain, ends) for first, chain in chains.items()}
     chosen = _choose(tree, chains, {first: len(row) for first, row in rows.items()}, most)
     sizes = _sizes(tree)
