@@ -31,7 +31,7 @@ class Shared(Unary):
         if latest is term:
             run.budget.count_steps()
             return term, None, pending
-        return run.step(_CATCH_UP, term, latest, {}, pending)
+        return run.step(CATCH_UP, term, latest, {}, pending)
 
 
 def _latest(known: dict[Term, Term | None], term: Term) -> Term:
@@ -68,4 +68,4 @@ class _CatchUp(Elementary):
         return label_term("shared")
 
 
-_CATCH_UP = _CatchUp()
+CATCH_UP = _CatchUp()

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from funlog.combinators import Extended, Rec, Ref, RWRule
+from funlog.combinators import Extended, Rec, Ref, RWRule, Shared
 from funlog.combinators.extension import extensions
 from funlog.combinators.references import free_references
+from funlog.combinators.sharing import CATCH_UP
 from funlog.engine.strategy import Derived, Elementary, Strategy
 from funlog.program import Program
 from funlog.rules.rule import Rule
@@ -17,11 +18,12 @@ class Inventory:
 
     def __init__(self, strategies: Iterable[Strategy], program: Program) -> None:
         self.rules: list[Elementary] = []
+        self.shared: list[Strategy] = []  # those whose work a `CATCH_UP` step may stand for
         self._parameters: set[str] = set()
         self._extended = False
         self._gather(list(strategies)[::-1], program)
-        self.forms = list(self.rules)
-        self._originals = {self._key(rule): rule for rule in reversed(self.rules)}
+        self.forms = [*self.rules, CATCH_UP] if self.shared else list(self.rules)
+        self._originals = {self._key(rule): rule for rule in reversed(self.forms)}
         for rule in self.rules if self._extended else ():
             for form in extensions(rule, program._theory()) if isinstance(rule, Rule) else ():
                 self.forms.append(form)
@@ -50,6 +52,8 @@ class Inventory:
                     body, parameters = program._definitions[strategy.name]
                     self._parameters.update(parameters)
                     parts.append(body)
+            elif isinstance(strategy, Shared):
+                self.shared.append(strategy.step)
             elif isinstance(strategy, Rec):
                 self._parameters.add(strategy.name)
             elif isinstance(strategy, Derived) and _is_new(strategy, seen):

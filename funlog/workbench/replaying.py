@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 
 from funlog.budget import Budget
+from funlog.combinators import Choice, Id, Once, Until
+from funlog.combinators.references import free_references
+from funlog.combinators.sharing import CATCH_UP
 from funlog.engine.strategy import Strategy, StrategyLike
 from funlog.engine.trail import Observer, Reduction
 from funlog.errors import FunLogError
@@ -18,6 +21,7 @@ from funlog.runs import linker_for, start_run, strategy_of
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step, as_data, rewritten
 from funlog.workbench.inventory import Inventory
+from funlog.workbench.sites import spine
 from funlog.workbench.views.phrases import position_text, rule_name
 
 
@@ -54,6 +58,7 @@ class _Replay:
         self._theory = program._theory()
         self._linker = linker_for(program, compiled=False)
         self._inventories: dict[int, tuple[Strategy, Inventory]] = {}
+        self._shown: dict[Term, set[Term]] = {}
 
     def check(self, derivation: Derivation, strategy: Strategy, of: str) -> Iterator[tuple[Derivation, Strategy, str]]:
         """Checks the steps, and yields their premises to be checked in turn."""
@@ -71,6 +76,8 @@ class _Replay:
             for clause, premise in step.premises.items():
                 assert isinstance(step.rule, Rule)
                 yield premise, step.rule.strategies[clause], " of a premise"
+            if inventory.shared:
+                self._remember(step)
             term = step.after
         if term is not derivation.result:
             raise ReplayError(f"the steps{of} lead to {self._show(term)}, not to {self._show(derivation.result)}")
@@ -90,11 +97,38 @@ class _Replay:
         clauses = len(step.rule.strategies) if isinstance(step.rule, Rule) else 0
         if any(clause not in range(clauses) for clause in step.premises):
             return "it has a premise for a clause that the rule does not have"
-        if not (self._follows(step) if isinstance(step.rule, Rule) else self._is_yielded(step)):
+        if not self._applies(step, inventory):
             given = "bindings and premises" if clauses else "bindings"
             return f"the rule does not take {self._show(redex)} to {self._show(step.reduct)} with these {given}"
         after, _ = rewritten(step.before, step.position, step.reduct, self._theory)
         return None if after is step.after else f"it gives {self._show(after)}, not {self._show(step.after)}"
+
+    def _applies(self, step: Step, inventory: Inventory) -> bool:
+        if step.rule == CATCH_UP:
+            return not step.bindings and (self._was_shown(step) or self._is_repeated(step, inventory))
+        return self._follows(step) if isinstance(step.rule, Rule) else self._is_yielded(step)
+
+    def _remember(self, step: Step) -> None:
+        """A step rewrites every subterm that holds its redex."""
+        after = step.reduct
+        self._shown.setdefault(step.redex, set()).add(after)
+        for parent, index in zip(spine(step.before, step.position)[-2::-1], reversed(step.position), strict=True):
+            after = self._theory.replace(parent, index, after)
+            self._shown.setdefault(parent, set()).add(after)
+
+    def _was_shown(self, step: Step) -> bool:
+        """Whether steps that were checked before lead from the redex to the reduct."""
+        reached, level = set[Term](), {step.redex}
+        while level and step.reduct not in reached:
+            level = {after for term in level for after in self._shown.get(term, ())} - reached
+            reached |= level
+        return step.reduct in reached
+
+    def _is_repeated(self, step: Step, inventory: Inventory) -> bool:
+        """The work that was shared may have been done in a test or on another branch, and so must be done again."""
+        labels = self._program.labels
+        closed = [shared for shared in inventory.shared if all(ref.name in labels for ref in free_references(shared))]
+        return self._gives(Choice(*[Until(Id, Once(shared)) for shared in closed]), step.redex, step.reduct)
 
     def _follows(self, step: Step) -> bool:
         rule = self._linker.link(step.rule)
@@ -119,16 +153,15 @@ class _Replay:
             if premise is not None and premise.steps:
                 if premise.subject is subject:
                     yield from self._agreeing(clause.pattern, premise.result, bindings, step)
-            elif self._gives_back(clause.strategy, subject):
+            elif self._gives(clause.strategy, subject, subject):  # a test, of which the derivation has no record
                 yield from self._agreeing(clause.pattern, subject, bindings, step)
 
-    def _gives_back(self, strategy: Strategy, term: Term) -> bool:
-        """A clause without steps is a test, of which the derivation has no record."""
+    def _gives(self, strategy: Strategy, term: Term, result: Term) -> bool:
         _, results = start_run(
             term, strategy, program=self._program, budget=self._budget, search="breadth", compiled=False
         )
         with closing(results):
-            return term in results
+            return result in results
 
     def _is_yielded(self, step: Step) -> bool:
         """Breadth first, because an earlier match may yield for ever."""

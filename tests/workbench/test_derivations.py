@@ -121,6 +121,23 @@ def test_replay_checks_against_the_rules_that_it_is_given(program):
         replay(derivation, program=program)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "All(Exhaust(Shared({})))",
+        "All(Rec(x, Test(Exhaust(Shared({0}))) >> Exhaust(Shared({0}))))",
+        "Rec(x, OrElse(Shared({} >> x), All(x)))",
+    ],
+)
+def test_a_step_that_repeats_shared_work_replays(text):
+    derivation = first("f(1, 1)", text.format("(n_Integer /; n < 4 :> n + 1)"))
+    *steps, last = derivation.steps
+    assert (last.label, replay(derivation)) == ("shared", term("f(4, 4)"))
+    forged = replace(last, reduct=term(5), after=term("f(4, 5)"))
+    with pytest.raises(ReplayError, match="does not take 1 to 5"):
+        replay(replace(derivation, steps=[*steps, forged], result=forged.after))
+
+
 def test_long_and_deeply_nested_derivations(program):
     long = first(0, "Exhaust((n_ /; n < 5000 :> n + 1))")
     assert (len(long.steps), replay(long)) == (5000, term(5000))

@@ -112,3 +112,9 @@ def test_a_command_may_bring_its_own_notation_trace_and_observer(capsys):
         assert next(found) is term("b")
     assert capsys.readouterr().err.splitlines()[:2] == ["A", "└─ (a :> b) → B  ✓ result 1"]
     assert counter.steps == 1
+
+
+def test_a_plain_run_imports_none_of_this():
+    imported = command("apply", "a :> b", "a", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "funlog.cli.session" in imported
+    assert " funlog.workbench" not in imported

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import funlog as fl
 from funlog import LimitExceeded, Program, derivations, explain, read_derivations, replay, results, search_tree
+from funlog.combinators import Arguments, Catch, Shared, Stop
 from funlog.strategy_text import read_strategy
 
 PROGRAM = Program(flat=["s", "ac"], orderless=["o", "ac"])
@@ -51,6 +52,9 @@ UNARY += [
     lambda a: fl.TopDown(fl.Try(a)),
     lambda a: fl.BottomUp(fl.Try(a)),
     lambda a: fl.At(1, a),
+    lambda a: fl.BottomUp(fl.Try(Shared(a))),
+    lambda a: Arguments(fl.Try(a), fl.Id),
+    lambda a: Catch(fl.All(fl.Try(a >> Stop()))),
     lambda a: fl.RWRule(a, extension=True, traversal="LeftmostOut"),
     lambda a: fl.Ref("under", a),
     lambda a: fl.Rec("x", a | fl.Ref("under", fl.Ref("x"))),
