@@ -11,13 +11,14 @@ from typing import Unpack
 
 from aps_compat.sorts.checking import check
 from aps_compat.sorts.failures import NoValue
+from aps_compat.sorts.form import form_equations
 from aps_compat.sorts.listing import show_systems
 from aps_compat.sorts.loading import load_declarations
 from aps_compat.sorts.notation import NOTATION
 from aps_compat.sorts.reader import Expression, read_expression
 from aps_compat.sorts.rules import EVALUATE, program_of
-from aps_compat.sorts.signs import FORM, form_of
-from aps_compat.sorts.specification import replace
+from aps_compat.sorts.signs import FORM, Operation, form_of, operation_of
+from aps_compat.sorts.specification import Equation, replace
 from aps_compat.sorts.synthesis import synthesise
 from funlog.budget import Budget
 from funlog.engine.stats import Stats
@@ -62,9 +63,31 @@ class Algebra:
         """The text of a value, which evaluates to that value again."""
         return NOTATION.show(value)
 
+    def module(self, expression: str | None = None) -> str:
+        """An APLAN program in which `value(e)` computes `e`. Its task prints the value of `expression`, if given."""
+        return self._module(None if expression is None else Source(expression))
+
+    def _module(self, source: Source | None) -> str:
+        from aps_compat.sorts.module import show_module
+
+        task = source and self._read(source).term
+        return show_module(self._specification, self._all_equations, self._operations, task)
+
+    @cached_property
+    def _all_equations(self) -> list[Equation]:
+        constructors = self._specification.constructors.values()
+        return [*self._equations, *(equation for item in constructors for equation in form_equations(item))]
+
+    @cached_property
+    def _operations(self) -> list[Operation]:
+        """All that can be called. An inherited rule may call one that has no rules."""
+        terms = (part for equation in self._all_equations for term in equation.terms for part in subterms(term))
+        called = {operation_of(term) for term in terms if term.head and term.head not in self._vocabulary.constructors}
+        return sorted({*called, *self._vocabulary.operations}, key=lambda operation: (operation[0].name, operation[1]))
+
     @cached_property
     def _program(self) -> Program:
-        return program_of(self._specification, self._equations, self._vocabulary.operations)
+        return program_of(self._specification, self._all_equations, self._operations)
 
     def _read(self, source: Source) -> Expression:
         expression = read_expression(source.whole())

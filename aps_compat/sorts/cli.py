@@ -26,10 +26,13 @@ def execute(arguments: Namespace) -> int:
 
 
 def _print_systems(algebra: Algebra, arguments: Namespace) -> None:
-    if arguments.expression is not None:
-        raise FunLogError("--synthesize evaluates nothing", mend="write -i FILE -e EXPR")
-    for text in algebra.systems.values():
-        print(text)
+    if arguments.module:
+        print(algebra._module(None if arguments.expression is None else _source(arguments.expression)), end="")
+    elif arguments.expression is not None:
+        raise FunLogError("--synthesize evaluates nothing", mend="write -i FILE -e EXPR, or add --module")
+    else:
+        for text in algebra.systems.values():
+            print(text)
 
 
 def _print_value(algebra: Algebra, arguments: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Prints the synthesised rules as rewriting systems, one for each label of each sort."""
+"""Prints equations as rewriting systems, in the manner of APLAN."""
 
 from __future__ import annotations
 
@@ -11,22 +11,27 @@ from funlog.terms import Term
 
 
 def show_systems(equations: Iterable[Equation]) -> dict[str, str]:
+    """One system for each label."""
     systems: dict[str, list[Equation]] = {}
     for equation in equations:
         systems.setdefault(equation.label, []).append(equation)
-    return {name: _show_system(name, rules) for name, rules in systems.items()}
+    return {name: show_system(name, rules) for name, rules in systems.items()}
 
 
-def _show_system(name: str, rules: list[Equation]) -> str:
-    symbols = symbol_names(*rules)
-    rules = [with_distinct_variables(rule, symbols) for rule in rules]
+def show_system(name: str, rules: list[Equation], reserved: frozenset[str] = frozenset(), *, lazy: bool = False) -> str:
+    """APLAN evaluates both operands of `&`. With `lazy`, each conjunct gets an arrow of its own instead."""
+    hidden = reserved | symbol_names(*rules)
+    rules = [with_distinct_variables(rule, hidden) for rule in rules]
     variables = ", ".join(variable.name for variable in variables_of(*[rule.left for rule in rules]))
-    return f"{name} := rs({variables})(\n  " + ",\n  ".join(map(_show_rule, rules)) + "\n);"
+    return f"{name} := rs({variables})(\n  " + ",\n  ".join(_show_rule(rule, lazy) for rule in rules) + "\n);"
 
 
-def _show_rule(rule: Equation) -> str:
-    equation = f"{BRACKETED.show(rule.left)} = {BRACKETED.show(rule.right)}"
-    return f"{' & '.join(map(_show_operand, rule.guard))} -> ({equation})" if rule.guard else equation
+def _show_rule(rule: Equation, lazy: bool) -> str:
+    text = f"{BRACKETED.show(rule.left)} = {BRACKETED.show(rule.right)}"
+    conditions = list(map(_show_operand, rule.guard))
+    if conditions and not lazy:
+        conditions = [" & ".join(conditions)]
+    return "".join(f"{condition} -> (" for condition in conditions) + text + ")" * len(conditions)
 
 
 def _show_operand(term: Term) -> str:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from aps_compat.sorts import builtins, failures
 from aps_compat.sorts.failures import NO_RULE, failure
 from aps_compat.sorts.notation import NOTATION
-from aps_compat.sorts.signs import EQUAL, EXCEPTION, FORM, Operation, operation_of, under_form
+from aps_compat.sorts.signs import EQUAL, EXCEPTION, Operation
 from aps_compat.sorts.specification import (
     ONE,
-    Constructor,
     Equation,
     Specification,
-    test_of,
     with_distinct_variables,
 )
 from funlog.combinators import Choice, Innermost, Ref
@@ -21,7 +19,7 @@ from funlog.errors import Span
 from funlog.evaluation.expressions import quote
 from funlog.program import Program
 from funlog.rules.rule import Rule, Where
-from funlog.terms import String, Symbol, Term, Variable, compound, forms, subterms, transform
+from funlog.terms import String, Symbol, Term, Variable, compound, forms, transform
 
 _LABEL = "rules"
 EVALUATE = Innermost(Ref(_LABEL))
@@ -29,40 +27,19 @@ _FUNCTIONS = builtins.FUNCTIONS | failures.FUNCTIONS
 _RESULT = Variable("the result")
 
 
-def program_of(specification: Specification, equations: Iterable[Equation], operations: Iterable[Operation]) -> Program:
+def program_of(specification: Specification, equations: list[Equation], operations: Iterable[Operation]) -> Program:
     """The first rule that fits gives the value. Each operation ends with a rule that reports that none did."""
-    equations = [*equations, *(e for c in specification.constructors.values() for e in form_equations(c))]
-    called = {operation_of(part) for e in equations for term in e.terms for part in subterms(term) if part.head}
-    partial = {operation for operation in (*operations, *called) if operation[0] not in specification.constructors}
+    built_in = builtins.builtin_equations(specification.tests)
     rules = [
-        *(
-            _plain_rule(left, right, [], "built-in", None)
-            for left, right in builtins.builtin_equations(specification.tests)
-        ),
+        *(_plain_rule(left, right, [], "built-in", None) for left, right in built_in),
         *(_rule(equation, specification) for equation in equations),
-        *(_last_resort(*operation) for operation in sorted(partial, key=lambda item: (item[0].name, item[1]))),
+        *(_last_resort(*operation) for operation in operations),
     ]
     program = Program()
     program._functions.update(_FUNCTIONS | builtins.test_functions(specification.tests))
     program._notation = NOTATION
     program.declare(_LABEL, Choice(*rules))
     return program
-
-
-def form_equations(constructor: Constructor) -> Iterator[Equation]:
-    """What `Form` does for one constructor. The last equations only say why the parts were refused."""
-    label, shape, at = f"{constructor.sort}_{FORM.name}", constructor.shape, constructor.at
-    for equation in (*(embedding.equation for embedding in constructor.embeddings), *constructor.form_rules):
-        yield equation._replace(label=label, left=under_form(equation.left))
-    checks: list[tuple[Term, str, Span]] = [
-        (test_of(sort)(part), f"the part {NOTATION.show(part)} is not of the sort {sort}", at)
-        for sort, part in zip(constructor.part_sorts, shape.args, strict=True)
-    ]
-    checks += [(term, f"the condition {NOTATION.show(term)} fails", place) for term, place in constructor.conditions]
-    guard = tuple([check for check, _, _ in checks])
-    yield Equation(label, guard, under_form(shape), shape, at)
-    for passed, (_, reason, place) in reversed(list(enumerate(checks))):
-        yield Equation(label, guard[:passed], under_form(shape), EXCEPTION(String(reason)), place)
 
 
 def _rule(equation: Equation, specification: Specification) -> Rule:

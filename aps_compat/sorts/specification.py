@@ -24,7 +24,7 @@ class Equation(NamedTuple):
     guard: tuple[Term, ...]
     left: Term
     right: Term
-    at: Span
+    at: Span | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
