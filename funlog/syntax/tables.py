@@ -12,7 +12,7 @@ import re
 import zlib
 from typing import Any, NamedTuple
 
-_FORMAT = 1
+_FORMAT = 2
 END = "$END"
 
 
@@ -68,7 +68,8 @@ def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
         for state in range(len(table.states))
     ]
     productions = [_production(rule) for rule in lark.rules]
-    kept = {_plain(r.expansion[i].name) for r, p in zip(lark.rules, productions, strict=True) for i in p[2]}
+    symbols = [r.expansion[i] for r, p in zip(lark.rules, productions, strict=True) for i in p[2]]
+    kept = {_plain(symbol.name) for symbol in symbols if symbol.is_term}
     return Tables(*_scanner(lark), actions, productions, kept, dict(table.start_states), dict(table.end_states))
 
 
