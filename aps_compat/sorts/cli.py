@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
 from contextlib import closing
 
 from aps_compat.sorts.algebra import Algebra
@@ -11,6 +13,7 @@ from aps_compat.sorts.reader import COMMENTS
 from aps_compat.sorts.rules import EVALUATE
 from funlog.cli.process import Status, report, standard_input
 from funlog.cli.session import Session
+from funlog.engine.stats import Stats
 from funlog.errors import FunLogError, Source, printable
 from funlog.terms import Term
 
@@ -39,13 +42,31 @@ def _print_value(algebra: Algebra, arguments: Namespace) -> None:
     if arguments.expression is None:
         report(f"{printable(arguments.input)} is well formed; -e EXPR evaluates an expression in it")
         return
-    with Session(arguments) as session:
+    # The session's table is by rule, and most rules here are ones that the author never wrote.
+    with Session(Namespace(**{**vars(arguments), "stats": False})) as session:
+        session.stats = Stats() if arguments.stats else None
 
         def run(term: Term) -> Term:
             with closing(session.results(term, EVALUATE, algebra._program, only_first=True)) as found:
                 return next(found)
 
-        session.print_term(algebra._evaluate(_source(arguments.expression), {}, run, session.budget), NOTATION)
+        try:
+            session.print_term(algebra._evaluate(_source(arguments.expression), {}, run, session.budget), NOTATION)
+        finally:
+            if session.stats is not None:
+                session.progress.clear()
+                report("\n".join(_counts_by_system(session.stats)))
+
+
+def _counts_by_system(stats: Stats) -> Iterator[str]:
+    attempts: Counter[str | None] = Counter()
+    reductions: Counter[str | None] = Counter()
+    for count in stats.rules:
+        attempts[count.rule.label] += count.attempts
+        reductions[count.rule.label] += count.reductions
+    yield f"attempts: {stats.attempts}, reductions: {stats.reductions}"
+    for label, fired in reductions.most_common():
+        yield f"{label}: attempts: {attempts[label]}, reductions: {fired}"
 
 
 def _source(expression: str) -> Source:

@@ -15,9 +15,10 @@ from itertools import groupby
 from aps_compat.sorts.builtins import FIXED_OPERATIONS, OPEN_OPERATIONS
 from aps_compat.sorts.listing import show_system
 from aps_compat.sorts.notation import BRACKETED
-from aps_compat.sorts.reader import COMMENTS
 from aps_compat.sorts.signs import EXCEPTION, FORM, MINUS, SIGNS, Operation, form_of, formed_by, operation_of
 from aps_compat.sorts.specification import ONE, ZERO, Equation, Specification, unused_name
+from aps_compat.syntax.expressions import SENTENCE_WORDS
+from aps_compat.syntax.sentences import COMMENTS
 from funlog.errors import RuleError
 from funlog.files import read_source
 from funlog.terms import Symbol, Term, Variable, compound, integer, subterms, transform
@@ -28,7 +29,7 @@ _HELPER_NAMES = [
     *("_numbers", "_leaves", "_natural", "_name", "_euclid", "_below", "_rank"),
 ]
 # No name at all can be spelled like a keyword. No operation can be named like a word that the helpers need.
-_KEYWORDS = frozenset(["NAME", "NAMES", "MARK", "MARKS", "INCLUDE", "VAL", "else", "div", "mod"])
+_KEYWORDS = frozenset([*SENTENCE_WORDS, "VAL", "else", "div", "mod"])
 _NEEDED = _KEYWORDS | {
     *_HELPER_NAMES,
     *("rs", "ax", "proc", "loc", "return", "do", "task", "extcan", "markcan", "compile", "ac_list", "prn", "ARRAY"),

@@ -15,7 +15,6 @@ from funlog.terms import Integer, String, Symbol, Term, compound, integer
 # For `read_source`: a comment, or a string that may hide a comment sign.
 COMMENTS = r'"(?:[^"\\\n]|\\.)*"|(/\*[\s\S]*?\*/)'
 
-_CHAINED = "join two comparisons with &"
 _GRAMMAR = Grammar(
     os.path.join(os.path.dirname(__file__), "sort.lark"),
     "start",
@@ -23,7 +22,8 @@ _GRAMMAR = Grammar(
     mends={
         **dict.fromkeys(["#", "//"], "a comment is written /* ... */"),
         **dict.fromkeys(["!=", "≠"], "inequality is written <>"),
-        **dict.fromkeys(["<", "<=", ">", ">="], _CHAINED),
+        **dict.fromkeys(["<=", ">", ">="], "join two comparisons with &"),
+        "<": 'join two comparisons with &; a file is included as INCLUDE "name.sort"',
         **dict.fromkeys(["&&", "||"], "the connectives are written & and |"),
         '"': 'close the string with " on the same line',
         ".": "numbers are whole; write a fraction as 3 / 2",

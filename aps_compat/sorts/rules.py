@@ -8,12 +8,7 @@ from aps_compat.sorts import builtins, failures
 from aps_compat.sorts.failures import NO_RULE, failure
 from aps_compat.sorts.notation import NOTATION
 from aps_compat.sorts.signs import EQUAL, EXCEPTION, Operation
-from aps_compat.sorts.specification import (
-    ONE,
-    Equation,
-    Specification,
-    with_distinct_variables,
-)
+from aps_compat.sorts.specification import ONE, Equation, Specification, with_distinct_variables
 from funlog.combinators import Choice, Innermost, Ref
 from funlog.errors import Span
 from funlog.evaluation.expressions import quote
@@ -36,7 +31,8 @@ def program_of(specification: Specification, equations: list[Equation], operatio
         *(_last_resort(*operation) for operation in operations),
     ]
     program = Program()
-    program._functions.update(_FUNCTIONS | builtins.test_functions(specification.tests))
+    for symbol, function in (_FUNCTIONS | builtins.test_functions(specification.tests)).items():
+        program._declare_on_terms(symbol, function)
     program._notation = NOTATION
     program.declare(_LABEL, Choice(*rules))
     return program

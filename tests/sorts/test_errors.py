@@ -71,6 +71,7 @@ def in_operations(rule):
     ("text", "message"),
     [
         ('\nINCLUDE "absent.sort"', "cannot read"),
+        ("Sort Box;\nBox", "'Parameter', 'Sort'"),
         ("\n/* a comment", "never closed"),
         ("\n// a comment", "a comment is written"),
         ("\nSort Box :: Feld;", "did you mean Field"),
