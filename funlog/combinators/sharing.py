@@ -22,7 +22,7 @@ class Shared(Unary):
     """
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        known: dict[Term, Term | None] = run.scratch.setdefault(id(self), {})
+        known: dict[Term, Term | None] = run.history(self)
         if term not in known:
             return branch(term, self.step, _Note(known, term, True), _Note(known, term, False), pending, run, once=True)
         if known[term] is None:

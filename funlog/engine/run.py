@@ -144,6 +144,11 @@ class Run:
         scope.holders += 1
         self.threads.append([scope, self._retracing(states, self.trail)])
 
+    def history(self, frame: Frame) -> dict[Any, Any]:
+        """A table for a frame whose outcome depends on what it has met earlier in this run. A mere cache needs none."""
+        table: dict[Any, Any] = self.scratch.setdefault(id(frame), {})
+        return table
+
     def others_wait(self) -> bool:
         """Asked when a depth-first part has had a long turn. If they do, it goes to the back of the queue."""
         return bool(self.threads)

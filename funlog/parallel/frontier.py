@@ -13,6 +13,7 @@ from concurrent.futures import Future
 from functools import cached_property
 
 from funlog.combinators import Exhaust, Once, Ref, Test
+from funlog.combinators.progress import Catch
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy
@@ -60,7 +61,7 @@ class Frontier(PlainLinker):
 
     def _has_closure(self, strategy: Strategy) -> bool:
         """Closures in a rule's premises or in a depth-first part do not count: they stay within one move."""
-        if isinstance(strategy, Elementary | Once | Test | Exhaust):
+        if isinstance(strategy, Elementary | Once | Test | Exhaust | Catch):
             return False
         if isinstance(strategy, Ref):
             name = strategy.name

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from time import monotonic
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, NoReturn, TypeAlias
 
 from more_itertools import consume
 
@@ -83,7 +83,7 @@ class MoveJob(NamedTuple):
 
 
 class _Unrecordable(Exception):
-    pass
+    """The move is too long, or depends on what only the search knows."""
 
 
 class _Recorder(Run):
@@ -109,8 +109,11 @@ class _Recorder(Run):
         self._turns.append([])
         super().defer(self._in_turn(self._turns[-1], states), scope)
 
+    def history(self, frame: Frame) -> NoReturn:
+        raise _Unrecordable
+
     def others_wait(self) -> bool:
-        raise _Unrecordable  # only the search knows
+        raise _Unrecordable
 
     def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:
         if pending.depth == 1:  # in the search, this closure would share its memory with other moves

@@ -63,6 +63,7 @@ RULES = [
     "g(x_) :> g(y) where y_ := Until(Id, (a :> b) | (b :> c)) @ x",
 ]
 UNARY = ["RWRule", "RWRule", "NF", "Repeat", "Try", "All", "One", "Some", "Once", "Test", "NFQ", "BottomUp"]
+UNARY += ["Shared", "Catch", "Changed"]
 BINARY = ["({} | {})", "({} >> {})", "Until({}, {})", "Repeat({}, {})", "OrElse({}, {})", "Rec(x, {} >> x | {})"]
 rules = st.lists(st.sampled_from(RULES), min_size=1, max_size=4).map(lambda some: f"(({') | ('.join(some)}))")
 parts = st.recursive(
@@ -124,6 +125,13 @@ def test_a_rule_that_yields_for_ever():
 def test_an_endless_depth_first_part_gives_way_as_ever():
     strategy = "Until((5 :> done) | (2 :> go(0)) >> Once(Repeat((go(n_) :> go(n + 1)), Fail)), (n_Integer :> n + 1))"
     assert str(ApplyRule(0, strategy, search="breadth", executor=AtOnce(), timeout=9)) == "done"
+
+
+def test_a_shared_step_remembers_other_moves():
+    strategy = "Until(Id, (n_ /; n < 9 :> n + 2) | (n_ /; n < 9 :> n + 1)) >> Shared((n_ :> n + 1))"
+    for max_steps in range(5, 60, 5):
+        options = {"distinct": False, "max_steps": max_steps}
+        assert outcome(0, strategy, executor=AtOnce(), **options) == outcome(0, strategy, **options)
 
 
 def test_a_closure_that_hides_in_a_definition_still_shares_its_memory():
