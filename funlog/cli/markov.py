@@ -34,6 +34,8 @@ def execute(arguments: Namespace) -> int:
     register, notation = read_register(text, algorithm.spelling)
     for line in contents.displayed:
         report(printable(line))
+    if not algorithm.productions:  # lawful, but more often a file that was not saved
+        report(printable(f"funlog: note: {algorithm.name} has no productions"))
     traced = algorithm._library.keys() if arguments.trace else contents.traced & algorithm._library.keys()
     with Session(arguments, own_trace=True) as session:
         observer = _trace(algorithm, traced, notation, session) if traced else None

@@ -71,6 +71,10 @@ def test_an_input_may_look_like_a_flag(markov, given):
     assert markov("z -> y", *["--"] * (given == "--"), given)[:2] == (0, given + "\n")
 
 
+def test_an_empty_file_changes_nothing_and_says_so(markov):
+    assert markov("", "a") == (0, "a\n", ["funlog: note: rules has no productions"])
+
+
 def test_an_unknown_name_is_bad_input(markov):
     status, _, errors = markov("rotate [qvar[]]", "a", "--name", "rotat")
     assert (status, errors) == (2, ["funlog: unknown algorithm rotat", "mend: did you mean rotate?"])
