@@ -24,6 +24,7 @@ _ASCII_SIGNS = {"→": "->", "·": ".", "∪": "|", "≠": "!=", "≤": "<=", "�
 _RELATION = "(?P<RELATION>[!<>]=|[=<>≠≤≥])"
 _IN = r"(?P<_IN>∈|(?<![^\W_])in(?!\w))"
 _AND = r"(?P<_AND>[&∧]|(?<![^\W_])and(?!\w))"
+_LABELLED = re.compile(r"\w{1,40}\s*:")
 _NEXT_PRODUCTION = re.compile(r"\s+\w+\s*:[^;\]]*?(?:->|→)")
 
 # The tokens of one part of a production. The token after it is returned, not yielded.
@@ -95,9 +96,9 @@ class Tokens:
             mend = "write label: antecedent -> consequent"
             raise ParseError("a production starts with a label and :", Span(self._source, start, start + 1), mend)
         yield token
-        while (token := self._next(_ARROW, _SYMBOL))[0] == "SYMBOL":
+        while (token := self._next(_ARROW, _SYMBOL))[0] == "SYMBOL" and not self._labels_a_line(token[2]):
             yield token
-        if token[1] in (";", "]"):
+        if token[0] == "SYMBOL" or token[1] in (";", "]"):
             at = Span(self._source, start, token[2])
             raise ParseError("this production has no arrow", at, "write label: antecedent -> consequent")
         yield token
@@ -148,6 +149,11 @@ class Tokens:
             if (token := self._next(r"(?P<_STAR>\*)", _AND))[0] != "_STAR":
                 return token
             yield token
+
+    def _labels_a_line(self, offset: int) -> bool:
+        if not _LABELLED.match(self._text, offset):
+            return False
+        return not self._text[self._text.rfind("\n", 0, offset) + 1 : offset].strip()
 
     def _expect_no_production(self) -> None:
         """Without this, a production that follows with no `;` before it would be read as so many symbols."""

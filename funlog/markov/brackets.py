@@ -17,7 +17,9 @@ from funlog.markov.words import CALL, FUNCTIONS, call_of, function_of
 from funlog.syntax.parser import Grammar, Token
 from funlog.terms import String, Symbol, Term
 
-_GRAMMAR = Grammar(os.path.join(os.path.dirname(__file__), "brackets.lark"))
+_GRAMMAR = Grammar(
+    os.path.join(os.path.dirname(__file__), "brackets.lark"), mends={"#": "give a comment a line of its own"}
+)
 
 
 class _Definition(NamedTuple):

@@ -36,9 +36,8 @@ def load(path: str | os.PathLike[str], name: str | None = None) -> Algorithm:
 
 def parse(text: str, name: str | None = None) -> Algorithm:
     """Like `load`, for the text of a file."""
-    return _contents(Source(decode_source(text.encode(errors="surrogatepass"), "the text", _COMMENTS).text)).choose(
-        name
-    )
+    source = decode_source(text.encode(errors="surrogatepass"), "the text", _COMMENTS)
+    return _contents(Source(source.text)).choose(name)
 
 
 def read_file(path: str | os.PathLike[str]) -> Contents:

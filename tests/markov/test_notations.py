@@ -53,6 +53,7 @@ def test_plain_lines(rules, given, result):
     ("text", "given", "result"),
     [
         (brackets("1: x -> .!, x in {a,b}"), "cba", "c!a"),
+        (brackets("1: a b: -> . c:", "a;b;:"), "ab:", "c:"),
         (brackets("1: xx -> .y"), "abbc", "ayc"),
         (brackets('1: "x"x -> .x"x"'), "axb", "abx"),
         (brackets('1: "," -> ";"; 2: """ -> "\'"'), ',"', ";'"),
@@ -123,6 +124,8 @@ def test_commands(text, given, result):
         ("a -> b\n  b => c", (2, 3), "courses differ"),
         ("a –> b", (1, 1), "typographic"),
         (brackets("1: ab;"), (3, 1), "no arrow"),
+        (brackets("1: a => b\n  2: b -> c"), (3, 1), "no arrow"),
+        (brackets("1: a -> b; # next"), (3, 12), "a line of its own"),
         (brackets("a -> b"), (3, 1), "starts with a label"),
         (brackets("1: a -> b\n2: b -> c"), (3, 10), "end it with ;"),
         (brackets("1: a -> b / S 2"), (3, 15), "unknown label 2"),

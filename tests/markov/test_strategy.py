@@ -12,7 +12,10 @@ from funlog import (
     ApplyRule,
     ApplyRuleList,
     FunLogError,
+    Id,
+    IfThenElse,
     LimitExceeded,
+    Once,
     Stats,
     derivations,
     replay,
@@ -66,6 +69,15 @@ def test_string_variables_match_as_greedy_regular_expressions_do(left, given):
     tests = " & ".join(["a = a", *(predicates[name] for name in used)])
     algorithm = parse(f"m [qvar[a;b;-]; 1: {left} -> .<{'|'.join(used)}>, {tests}]")
     assert algorithm.run(given) == re.sub(regex, lambda found: f"<{'|'.join(map(found.group, used))}>", given, count=1)
+
+
+@given(words("ab", 6))
+def test_it_is_ordered_choice_repeated_until_a_conclusive_production(given):
+    algorithm = parse("ba -> ab\nab -> .c")
+    simple, conclusive = algorithm.productions
+    unfolded = IfThenElse(Once(simple), algorithm, IfThenElse(Once(conclusive), Id, Id))
+    register = f"[{', '.join(given)}]"
+    assert texts(register, algorithm) == texts(register, unfolded)
 
 
 @pytest.mark.parametrize("algorithm", [SORT, CALCULATOR, ODD_NAMES], ids=lambda algorithm: algorithm.name)
