@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import reduce
 from itertools import combinations
 
-from funlog.combinators import Id, IfThenElse, Repeat
+from funlog.combinators import IfThenElse, Repeat
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Strategy, combinator
@@ -17,7 +16,7 @@ from funlog.unify.free import Eliminate, Split
 from funlog.unify.inference import FirstOf, UnificationRule
 from funlog.unify.pruning import Count, DeadEnd, Gather
 from funlog.unify.simplification import Clash, Decompose, Delete, Leftover, Occurs, Solve
-from funlog.unify.states import IDENTITY, NO_EQUATIONS, PROBLEM, SOLVED, STATE, System, binding, level_of
+from funlog.unify.states import IDENTITY, NO_EQUATIONS, PROBLEM, SOLVED, STATE, UNFINISHED, System, binding, level_of
 from funlog.unify.theories import is_erasable, variables_in
 
 
@@ -31,13 +30,14 @@ class _Projection(UnificationRule):
             return
         system = System.of(term.args[0])
         theories = system.theories
-        nothing_bound: Term = IDENTITY
         erasable = list(filter(is_erasable, variables_in(system.sides)))
         for size in range(len(erasable) + 1):
             for erased in combinations(erasable, size):
                 sides = list(map(theories.normalise, theories.substitute(system.sides, dict.fromkeys(erased, ()))))
                 projected = System(zip(sides[::2], sides[1::2], strict=True), system.facts)
-                substitution = reduce(forms.TIMES, [binding(variable, ()) for variable in erased], nothing_bound)
+                substitution: Term = IDENTITY
+                for variable in erased:
+                    substitution = compound(forms.TIMES, (substitution, binding(variable, ())))
                 shown: Bindings = {variable.name: () for variable in erased}
                 yield compound(STATE, (integer(1), projected.term, substitution)), shown
 
@@ -51,6 +51,15 @@ class _Success(UnificationRule):
         if term.head is STATE and len(term.args) == 3 and term.args[1] is NO_EQUATIONS:
             return [(compound(SOLVED, term.args[::2]), {})]
         return ()
+
+
+class _CutOff(UnificationRule):
+    """Gives up a state."""
+
+    label = "CutOff"
+
+    def rewrites(self, term: Term, run: Run) -> Iterable[tuple[Term, Bindings]]:
+        return [(compound(UNFINISHED, term.args[2:]), {})] if term.head is STATE else ()
 
 
 Projection: Strategy = _Projection()
@@ -89,5 +98,5 @@ class Within(Strategy):
 
 
 def down_to(depth: int) -> Strategy:
-    """`Unify` on the tree down to `depth`. The states that are cut off are results too, which tells that there were."""
-    return Projection >> Repeat(Within(depth) >> NonSuccess, IfThenElse(Within(depth), Success, Id))
+    """`Unify` on the tree down to `depth`. A state below that gives an `Unfinished` result."""
+    return Projection >> Repeat(Within(depth) >> NonSuccess, IfThenElse(Within(depth), Success, _CutOff()))

@@ -53,6 +53,7 @@ class Unifiers(Iterator[Unifier]):
         self.problem = problem
         self.complete = False
         self._runner = runner
+        self._latest: Answer = ()
         self._kept: Antichain | None = None
         if most_general or (minimize and not problem._is_plain):
             self._kept = Antichain(problem._theories, budget, erasing=most_general)

@@ -4,6 +4,7 @@
     State(level, system, substitution)   a node of the search tree
     Solved(level, substitution)
     Failed(substitution)
+    Unfinished(substitution)             cut off by a depth bound
 
 A system is a list of equations and facts, such as `[f(u1__, xs___) == f(a), Flat(f), Inner(u1__), Used(1)]`.
 A substitution is the product of its bindings, the earliest first: `Id * Bind(x_, a) * Bind(xs___, [b, xs___])`.
@@ -19,7 +20,7 @@ from typing import NamedTuple, TypeAlias
 from funlog.terms import LIST, Arity, Integer, Symbol, Term, Variable, compound, forms, integer, sort_key
 from funlog.unify.theories import Terms, Theories, Values, is_individual, is_sequence, occurrences, variables_in
 
-PROBLEM, STATE, SOLVED, FAILED = map(Symbol, ["Problem", "State", "Solved", "Failed"])
+PROBLEM, STATE, SOLVED, FAILED, UNFINISHED = map(Symbol, ["Problem", "State", "Solved", "Failed", "Unfinished"])
 IDENTITY, BIND = Symbol("Id"), Symbol("Bind")
 NO_EQUATIONS = compound(LIST, ())
 _FLAT, _RESTRICTED, _MARKED, _INNER, _USED = map(Symbol, ["Flat", "RestrictedFlat", "Marked", "Inner", "Used"])

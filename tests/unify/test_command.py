@@ -91,3 +91,8 @@ def test_the_statement_uses_the_declarations_before_it(tmp_path, capsys):
     out, err = capsys.readouterr()
     assert out.splitlines() == ["{x_ -> a}", "{x_ -> a, y_ -> a}", "{x_ -> f(a), y_ -> f(a)}"]
     assert "line 4, column 11: the sequence variable zs__ cannot be a whole side" in err
+
+
+def test_the_tree_names_the_rules_and_marks_what_is_cut_off(unify):
+    err = unify("f(xs___, a)", "f(a, xs___)", "--depth", "2", "--tree")[2]
+    assert all(text in err for text in ("Projection", "Eliminate", "Solved(2", "CutOff", "Unfinished"))

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from funlog import LimitExceeded, unifiers
-from tests.unify.oracle import Oracle, is_sequence, plain_values, text
+from tests.unify.oracle import Oracle, is_sequence, plain, plain_values, text
 
 THEORIES = {
     "free": ((), ()),
@@ -95,3 +95,23 @@ def test_iterative_deepening_finds_what_the_search_by_levels_does(theory, data):
     deepening = unifiers(text(oracle.left), text(oracle.right), search="depth", increment=2, **options)
     assert sorted(map(str, by_level)) == sorted(map(str, deepening))
     assert by_level.complete == deepening.complete
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "theory", "letters"),
+    [
+        ("f(x__)", "f(y__)", "restricted", ["a", "f(a)", "f(a, a)"]),
+        ("f(x__)", "f(y__)", "flat", ["a", "f()", "f(a, a)"]),
+        ("f(x__, a)", "f(y_, y_)", "flat", ["a", "f()", "f(a, a)"]),
+        ("f(x__, a)", "f(a, x__)", "free", ["a", "b"]),
+    ],
+)
+def test_every_small_solution_of_an_endless_problem_is_covered_in_time(left, right, theory, letters):
+    oracle = Oracle(plain(left), plain(right), *THEORIES[theory])
+    missing = oracle.ground_solutions(list(map(plain, letters)), most=200)
+    assert missing
+    found = unifiers(left, right, flat=oracle.flat, restricted_flat=oracle.restricted, max_steps=20_000)
+    while missing:
+        values = plain_values(next(found))
+        assert oracle.is_unifier(values)
+        missing = [solution for solution in missing if not oracle.covers(values, solution)]
