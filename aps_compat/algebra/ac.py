@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aps_compat.algebra.operations import Exact, Fractions, value_of
 from aps_compat.syntax.heads import COPIES, NIL, ONE, ZERO, members, nested
-from funlog.terms import Symbol, Term, compound, forms, sort_key
+from funlog.terms import Symbol, Term, compound, forms, sort_key, subterms
 from funlog.terms.theory import operands
 
 
@@ -53,7 +53,20 @@ def merged(term: Term, table: Mapping[Symbol, Operation], fractions: Fractions) 
     if operation.annihilator is not None and operation.annihilator in items:
         return operation.annihilator
     items = [item for item in items if item is not operation.neutral]
-    return nested(operation.head, items) if items else operation.neutral or term
+    return nested(operation.head, items) if items else operation.neutral or nested(operation.head, operands(term))
+
+
+def ordered(root: Term, table: Mapping[Symbol, Operation], fractions: Fractions) -> Term:
+    """`root` merged everywhere. A nest of one operation is merged only at its top, or a long sum would be quadratic."""
+
+    def parts(term: Term) -> tuple[Term, ...]:
+        return tuple(operands(term)) if term.head in table else term.args
+
+    done: dict[Term, Term] = {}
+    for term in subterms(root, parts):
+        args = tuple([done[part] for part in parts(term)])
+        done[term] = merged(compound(term.head, args), table, fractions) if term.head else term
+    return done[root]
 
 
 def _order(term: Term) -> tuple[Any, ...]:
@@ -92,13 +105,14 @@ def _number(value: Exact, fractions: Fractions) -> Term:
 
 
 def _distinct(items: list[Term], operation: Operation) -> list[Term]:
-    signs: dict[Term, dict[bool, Term]] = {}
-    for item in items:
-        base, negated = item, False
-        while base.head is not None and base.head is operation.negation and len(base.args) == 1:
-            item = base if not negated else base.args[0]
+    negation = operation.negation
+    signs: dict[Term, set[bool]] = {}
+    for base in items:
+        negated = False
+        while negation and base.head is negation and len(base.args) == 1:
             base, negated = base.args[0], not negated
-        signs.setdefault(base, {})[negated] = item
+        signs.setdefault(base, set()).add(negated)
     if operation.outermost is not None and any(len(both) == 2 for both in signs.values()):
         return [operation.outermost]
-    return [item for base in sorted(signs, key=_order) for _, item in sorted(signs[base].items())]
+    bases = sorted(signs, key=_order)
+    return [negation(base) if negation and negated else base for base in bases for negated in sorted(signs[base])]

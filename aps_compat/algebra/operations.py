@@ -21,6 +21,18 @@ ARG = Symbol("arg")
 ART = Symbol("ART")
 IFTH = Symbol("IFTH")
 
+# What `interpreters` computes where both operands are integers and nothing can go wrong.
+TOTAL_ON_INTEGERS: dict[Symbol, Callable[[int, int], int]] = {
+    forms.PLUS: operator.add,
+    forms.SUBTRACT: operator.sub,
+    forms.TIMES: operator.mul,
+    forms.LESS: lambda left, right: int(left < right),
+    forms.LESS_EQUAL: lambda left, right: int(left <= right),
+    forms.GREATER: lambda left, right: int(left > right),
+    forms.GREATER_EQUAL: lambda left, right: int(left >= right),
+    forms.EQUAL: lambda left, right: int(left == right),
+}
+
 
 class Fractions(Enum):
     """How a number that is not whole is written."""

@@ -54,7 +54,10 @@ class Builtin:
         while isinstance(entry := BUILTINS[self._name], str):
             import_module(entry)
         count, body = entry
-        result = body(self._machine, spread(argument, count, self._name))
+        args = spread(argument, count, self._name)
+        self._machine.calls.append((site, self._name))
+        result = body(self._machine, args)
+        self._machine.calls.pop()
         return result if isinstance(result, Node) else Node(result or ONE)
 
 
@@ -133,7 +136,7 @@ def overwrite(node: Node, term: Term) -> None:
 
 
 builtin("merge", 1)(lambda machine, args: overwrite(args[0], machine.canonical.merged(args[0].frozen())))
-builtin("ord", 1)(lambda machine, args: overwrite(args[0], transform(args[0].frozen(), machine.canonical.merged)))
+builtin("ord", 1)(lambda machine, args: overwrite(args[0], machine.canonical.ordered(args[0].frozen())))
 
 
 def write(machine: Machine, term: Term, end: str) -> None:
@@ -142,7 +145,9 @@ def write(machine: Machine, term: Term, end: str) -> None:
         if index:  # a small graph can spell more text than any timeout allows
             machine.budget.check_time()
         output.write(chunk)
-    output.write(end)
+    if end:
+        output.write(end)
+        output.flush()  # the next line may be long in coming
 
 
 def _natural(term: Term) -> Term:
@@ -161,14 +166,14 @@ BUILTINS["prn_rat"] = BUILTINS["prnpl"]
 def _put(machine: Machine, args: list[Node]) -> None:
     term = args[0].frozen()
     if isinstance(term, String):
-        machine.output().write(term.value)
+        print(term.value, end="", file=machine.output(), flush="\n" in term.value)
     else:
         write(machine, term, "")
 
 
 @builtin("line", 1)
 def _line(machine: Machine, args: list[Node]) -> None:
-    machine.output().write("\n")
+    print(file=machine.output(), flush=True)
 
 
 @builtin("wait_ent", 1)

@@ -6,12 +6,21 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from aps_compat.algebra import ac
-from aps_compat.algebra.operations import ARG, ART, IFTH, Fractions, Interpreter, interpreters, select
+from aps_compat.algebra.operations import (
+    ARG,
+    ART,
+    IFTH,
+    TOTAL_ON_INTEGERS,
+    Fractions,
+    Interpreter,
+    interpreters,
+    select,
+)
 from aps_compat.runtime import records
 from aps_compat.runtime.nodes import Node, term_of
 from aps_compat.syntax.heads import APPLY, ARRAY, COMMA, EMPTY, EQUATION, FIELD, ONE, SEMICOLON, ZERO, members
 from funlog.errors import EvaluationError
-from funlog.terms import Symbol, Term, compound, fold, integer
+from funlog.terms import Integer, Symbol, Term, compound, fold, integer
 
 if TYPE_CHECKING:
     from aps_compat.runtime.machine import Machine
@@ -40,6 +49,7 @@ class Canonical:
         self._names = machine.names
         self._extended: set[Symbol] = set()
         self._off: set[Symbol] = set()
+        self._on_integers = dict(TOTAL_ON_INTEGERS)  # a short cut, for the operations that `markcan` has not touched
         self._polist: Term | None = None
         self._constructors: set[Symbol | None] = set()
         self._polymorphic: dict[Symbol | None, Term] = {}
@@ -65,6 +75,7 @@ class Canonical:
         """`markcan`. Any mode but these two gives the operation back its internal interpreter."""
         for heads, name in ((self._extended, "ec"), (self._off, "can0")):
             (heads.add if mode is Symbol(name) else heads.discard)(head)
+        self._on_integers.pop(head, None)
 
     def interpret(self, head: Symbol, args: tuple[Term, ...]) -> Term | None:
         """What the first interpreter that applies makes of `head(*args)`."""
@@ -85,6 +96,9 @@ class Canonical:
 
     def build(self, head: Symbol, args: list[Node]) -> Node:
         """`can` of a new node."""
+        on_integers = self._on_integers.get(head)
+        if on_integers is not None and type(left := args[0].term) is Integer and type(right := args[1].term) is Integer:
+            return Node(integer(on_integers(left.value, right.value)))
         return self.interpret_nodes(head, args) or Node(None, head, args)
 
     def interpret_nodes(self, head: Symbol, args: list[Node]) -> Node | None:
@@ -108,7 +122,7 @@ class Canonical:
         if function is None:
             return None
         term = compound(head, args)
-        result = function.call(Node(term), None).frozen()
+        result = self._machine.call_on_term(function, term)
         return None if result is term else result
 
     def _is_polymorphic(self, args: tuple[Term, ...] | list[Node]) -> bool:
@@ -151,6 +165,12 @@ class Canonical:
         return fold(root, rebuild)
 
     def merged(self, term: Term) -> Term:
+        return ac.merged(term, self._operations(), self.fractions)
+
+    def ordered(self, term: Term) -> Term:
+        return ac.ordered(term, self._operations(), self.fractions)
+
+    def _operations(self) -> dict[Symbol, ac.Operation]:
         ac_list = self._names.get(_AC_LIST)
         if ac_list is not None and ac_list.frozen() is not self._ac_list:
             rows = ac_list.frozen().args
@@ -159,4 +179,4 @@ class Canonical:
                 problem = f"ac_list has the ill-formed row {self._machine.brief(rows[operations.index(None)])}"
                 raise EvaluationError(problem, mend="a row has five members, as in (()+(), ()$(), 0, nil, nil)")
             self._ac_list, self._ac_table = ac_list.frozen(), {row.head: row for row in operations if row}
-        return ac.merged(term, self._ac_table, self.fractions)
+        return self._ac_table

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from aps_compat.algebra.operations import ARG
@@ -38,7 +39,9 @@ def compile_loop(statements: Statements, syntax: Syntax) -> Statement | None:
             body, condition = args[1].args
             return _while(statements, None, condition, body, tests_first=False)
         if args[1].head is COMMA:
-            return _while(statements, None, args[1].args[1], args[1].args[0], tests_first=False)
+            *steps, condition = args[1].members(COMMA)
+            body = reduce(lambda done, step: joined(SEMICOLON, [done, step], syntax.at), steps)
+            return _while(statements, None, condition, body, tests_first=False)
     return None
 
 

@@ -148,9 +148,10 @@ class Machine:
 
     def _apply(self, head: Term, argument: Term) -> Term:
         function = self.function(Node(head))
-        if function is None:
-            return self._build(APPLY, head, argument)
-        with deep_recursion:  # the rule may be run from Python
+        return self._build(APPLY, head, argument) if function is None else self.call_on_term(function, argument)
+
+    def call_on_term(self, function: Callee, argument: Term) -> Term:
+        with deep_recursion:  # a rule that calls it may have been started from Python
             return function.call(Node(argument), None).frozen()
 
     def output(self) -> TextIO:

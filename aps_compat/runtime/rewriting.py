@@ -40,6 +40,12 @@ def _cached(machine: Machine, key: object, make: Callable[[], Strategy]) -> Stra
     return machine.strategies.get(key) or machine.strategies.setdefault(key, make())
 
 
+def _name_systems(machine: Machine, systems: list[RuleSystem]) -> None:
+    """In the chain of calls, since the engine's own steps leave no entry there."""
+    site, strategy = machine.calls[-1]
+    machine.calls[-1] = site, f"{strategy} with {' and '.join([system.name for system in systems])}"
+
+
 def _run(name: str, machine: Machine, args: list[Node]) -> None:
     subject, *given = args
     if name == "nset" and given[0].head is COMMA:  # the list of left sides adds nothing to the system
@@ -47,6 +53,7 @@ def _run(name: str, machine: Machine, args: list[Node]) -> None:
     count = _PARAMETERS[name][0]
     systems = [system_of(machine, value) for value in given[:count]]
     others = [value.frozen() for value in given[count:]]
+    _name_systems(machine, systems)
     key = (name, *systems, *others)
     strategy = _cached(machine, key, lambda: getattr(strategies, name)(*map(machine.label_of, systems), *others))
     result = machine.rewrite(subject.frozen(), strategy)
@@ -75,6 +82,7 @@ def _applr(machine: Machine, args: list[Node]) -> None:
 @builtin("appls", 2)
 def _appls(machine: Machine, args: list[Node]) -> None:
     subject, system = args[0], system_of(machine, args[1])
+    _name_systems(machine, [system])
     strategy = _cached(machine, system, lambda: applied(machine.label_of(system, noting=True)))
     result = machine.rewrite(subject.frozen(), strategy)
     if result is not None:

@@ -30,7 +30,7 @@ class _Host:
         record = self._machine.names.get(name)
         value = record and records.field(record, field)
         function = value and self._machine.function(value)
-        return function.call(Node(argument), None).frozen() if function else None
+        return self._machine.call_on_term(function, argument) if function else None
 
 
 def solved(machine: Machine, problem: Term) -> Term:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from aps_compat.algebra.operations import ARG, select
 from aps_compat.runtime import loops, records
-from aps_compat.runtime.expressions import Expression, Expressions, Variables
+from aps_compat.runtime.expressions import Expression, Expressions, Variables, is_definition
 from aps_compat.runtime.nodes import Node
 from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, ELSE, EMPTY, FIELD, IF, ONE, SEMICOLON, SET, members
 from aps_compat.syntax.tree import Syntax, joined
@@ -26,6 +26,7 @@ _COMPILE = Symbol("compile")
 _DO = Symbol("do")
 _CASE = Symbol("case")
 _BRANCH = Symbol("branch")
+_SELECTORS = (ARG, APPLY, FIELD)
 _COMPUTED_STATEMENTS = 256  # how many results of `compile` and values of `do` one procedure keeps compiled
 
 
@@ -56,10 +57,10 @@ class Statements:
 
     def _single(self, syntax: Syntax) -> Statement:
         head, args = syntax.head, syntax.args
-        if head is SET:
-            return self._set(args[0], args[1])
-        if head is ASSIGN:
-            return self._assign(args[0], args[1])
+        if head is SET or head is ASSIGN:
+            if not self._is_selector(args[0].term):
+                return self._unknown(syntax)
+            return self._set(args[0], args[1]) if head is SET else self._assign(args[0], args[1])
         if head is IF:
             then, *otherwise = args[1].args if args[1].head is ELSE else [args[1]]
             return self._first_true([(args[0], then)], otherwise)
@@ -76,6 +77,11 @@ class Statements:
     def is_name(self, term: Term) -> bool:
         return term in self._variables or term in self.machine.names
 
+    def _is_selector(self, term: Term) -> bool:
+        while term.head in _SELECTORS:
+            term = term.args[0]
+        return self.is_name(term)
+
     def binder(self, target: Syntax) -> Binder:
         """What `target --> value` does."""
         name, names = target.term, self.machine.names
@@ -83,6 +89,8 @@ class Statements:
             return lambda variables, value: variables.__setitem__(name, value)
         if name in names:
             return lambda variables, value: names.__setitem__(name, value)
+        if not self._is_selector(name):
+            raise self._not_a_selector(target)
         place = self._place(target)
 
         def bind(variables: Variables, value: Node) -> None:
@@ -91,22 +99,22 @@ class Statements:
 
         return bind
 
+    def _selected(self, target: Syntax) -> Expression:
+        """The node of a selector. Unlike in an expression, it is a fault if there is none."""
+        if target.head is None:
+            return self.expression(target)
+        place = self._place(target)
+
+        def selected(variables: Variables) -> Node:
+            parent, index = place(variables)
+            return parent.args[index]
+
+        return selected
+
     def _place(self, target: Syntax) -> Callable[[Variables], tuple[Node, int]]:
         """The parent that a selector points into, and the index there."""
-        machine = self.machine
-        if target.head not in (ARG, APPLY, FIELD):
-
-            def refuse(variables: Variables) -> tuple[Node, int]:
-                if isinstance(target.term, Symbol):
-                    raise machine.undeclared(target.term, target.at, self._variables)
-                mend = "the left side must be a name, arg(x,i), x(i) or x.f"
-                raise EvaluationError(f"cannot assign to {machine.brief(target.term)}", target.at, mend)
-
-            return refuse
-        owner = target.args[0]
-        if owner.head is None and not self.is_name(owner.term):
-            return self._place(owner)
-        whole, selector, written = self.expression(owner), self.expression(target.args[1]), target.term.args[1]
+        whole, selector, written = self._selected(target.args[0]), self.expression(target.args[1]), target.term.args[1]
+        brief = self.machine.brief
 
         def place(variables: Variables) -> tuple[Node, int]:
             root, path = whole(variables), selector(variables).frozen()
@@ -119,8 +127,8 @@ class Statements:
                 for index in upper:
                     root = select(root, index) or root
                 return root, last.value - 1
-            part = f"field {machine.brief(written)}" if target.head is FIELD else f"argument {machine.brief(path)}"
-            raise EvaluationError(f"{machine.brief(root.frozen())} has no {part}", target.at)
+            part = f"field {brief(written)}" if target.head is FIELD else f"argument {brief(path)}"
+            raise EvaluationError(f"{brief(root.frozen())} has no {part}", target.at)
 
         return place
 
@@ -129,16 +137,7 @@ class Statements:
         return lambda variables: bind(variables, value(variables))
 
     def _assign(self, target: Syntax, source: Syntax) -> Statement:
-        value = self.expression(source)
-        node: Expression
-        if self.is_name(target.term):
-            node = self.expression(target)
-        else:
-            place = self._place(target)
-
-            def node(variables: Variables) -> Node:
-                parent, index = place(variables)
-                return parent.args[index]
+        value, node = self.expression(source), self._selected(target)
 
         def assign(variables: Variables) -> None:
             assigned = value(variables)
@@ -181,6 +180,8 @@ class Statements:
                 if program not in machine.names:
                     raise machine.undeclared(program, operand.at, self._variables)
                 program = machine.names[program].frozen()
+            if is_definition(program):
+                program = APPLY(program, EMPTY)
             machine.enter(operand)
             returned = self._computed(program)(variables)
             machine.calls.pop()
@@ -213,7 +214,17 @@ class Statements:
 
         return compiled
 
+    def _not_a_selector(self, target: Syntax) -> EvaluationError:
+        while target.head in _SELECTORS:
+            target = target.args[0]
+        if isinstance(target.term, Symbol) and target.term is not EMPTY:
+            return self.machine.undeclared(target.term, target.at, self._variables)
+        mend = "write a name, arg(x,i), x(i) or x.f"
+        return EvaluationError(f"cannot assign to {self.machine.brief(target.term)}", target.at, mend)
+
     def _not_a_statement(self, syntax: Syntax) -> EvaluationError:
+        if syntax.head is SET or syntax.head is ASSIGN:
+            return self._not_a_selector(syntax.args[0])
         machine = self.machine
         word = syntax.term.args[0] if syntax.head is APPLY else syntax.term
         mend: str | None = "a new kind of statement needs a rule in compile"

@@ -108,7 +108,7 @@ class ExpressionReader:
     def _application(self, waiting: list[Item], after: Span) -> Syntax:
         """Takes the operands that stand side by side. A unary mark without brackets takes all that follow it."""
         row: list[Syntax | tuple[Mark, Span]] = []
-        while waiting and (operand := self._operand(waiting, not row or isinstance(row[-1], tuple))):
+        while waiting and (operand := self._operand(waiting, not row or _is_prefix_sign(row[-1]))):
             row.append(operand)
         if not row:
             culprit = waiting[-1].span if waiting else after
@@ -138,8 +138,11 @@ class ExpressionReader:
             del waiting[-2:]
             return Syntax(integer(-read_integer(following)), _spanning(item.span, following.span))
         mark = self._signature.by_name.get(item)
-        if item in self._signature.by_sign and not (due and (mark or is_word(item))):
-            return None
+        if infix := self._signature.by_sign.get(item):
+            if due and isinstance(following, Group) and len(split_at_commas(following.items)) == 2:
+                mark = infix
+            elif not (due and (mark or is_word(item))):
+                return None
         waiting.pop()
         if mark is not None and isinstance(following, Group):
             waiting.pop()
@@ -165,6 +168,11 @@ class ExpressionReader:
             problem = f"{name} takes {mark.arity} argument{'s' * (mark.arity != 1)}, not {len(rows)}"
             raise ParseError(problem, at, "put a list that is one argument in brackets of its own")
         return joined(mark.head, [self.read(row, group.span) for row in rows], at)
+
+
+def _is_prefix_sign(operand: Syntax | tuple[Mark, Span]) -> bool:
+    """After `~` an operand is due. A unary mark that is a word may also stand alone, as an atom."""
+    return isinstance(operand, tuple) and not operand[0].name.isidentifier()
 
 
 def _combine(head: Symbol, operands: list[Syntax]) -> None:

@@ -8,13 +8,18 @@ from aps_compat.syntax.heads import APPLY, ARRAY, FUNLOG_HEADS
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.terms import LIST, Symbol
 
-# A program's own mark of one of these names gets another head, so that it has no built-in meaning.
+# A program that declares one of these without having included it means the standard one.
+_STANDARD_ARITIES = {
+    **{"arg": 2, "ART": 1, "CAN": 1, "IFTH": 3, "vl": 1, "VL": 1, "copy": 1, "mrg": 1},
+    **{"do": 1, "while": 2, "for": 4, "forall": 2, "forallw": 3, "loop": 1, "case": 2, "branch": 1},
+}
+
+# Otherwise a program's own mark of one of these names gets another head, so that it has no built-in meaning.
 _RESERVED = {
     *(head.name for head in (*BUILTINS, *LAZY_FORMS, *FUNLOG_HEADS.values(), LIST, APPLY, ARRAY)),
-    *("EQU", "IF", "ELSE", "SET", "ASS", "MLT", "comma", "LL", "rat", "GCD"),
-    *("arg", "ART", "CAN", "IFTH", "vl", "VL", "copy", "mrg", "can", "merge"),
-    *("do", "while", "for", "forall", "forallw", "loop", "case", "branch"),
+    *("EQU", "IF", "ELSE", "SET", "ASS", "MLT", "comma", "LL", "rat", "GCD", "can", "merge"),
     *("_field", "_label", "_alternative", "_implies"),
+    *_STANDARD_ARITIES,
 }
 
 # A program that declares one of these itself, with this sign, means the standard operation.
@@ -42,7 +47,8 @@ class Signature:
 
     def declare(self, name: str, arity: int | None, priority: int, sign: str | None, *, standard: bool) -> Mark:
         """Adds a mark, which hides any other of its name or sign. A `standard` one has its built-in meaning."""
-        if standard or (name, sign) in _STANDARD_SIGNS:
+        fills_gap = arity is not None and _STANDARD_ARITIES.get(name) == arity and Symbol(name) not in self.by_head
+        if standard or fills_gap or (name, sign) in _STANDARD_SIGNS:
             head = FUNLOG_HEADS.get(name) or Symbol(name)
         else:
             head = Symbol(name)
