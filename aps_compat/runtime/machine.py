@@ -166,6 +166,9 @@ class Machine:
 
     def undeclared(self, name: Symbol, at: Span | None, variables: Iterable[Term] = ()) -> EvaluationError:
         known = [item.name for item in (*self.names, *variables) if isinstance(item, Symbol)]
-        mend = f"declare it: NAME {name.name};" if self.names else "begin the program with INCLUDE <gen_obj.ap>"
-        nearest = suggest(name.name, known)
-        return EvaluationError(f"the name {name.name} is not declared", at, f"{mend} or {nearest}" if nearest else mend)
+        mend = f"declare it: NAME {name.name};"
+        if Symbol("task") not in self.names:
+            mend = "begin the program with INCLUDE <gen_obj.ap>"
+        elif nearest := suggest(name.name, known):
+            mend = f"{nearest} If not, {mend}"
+        return EvaluationError(f"the name {name.name} is not declared", at, mend)

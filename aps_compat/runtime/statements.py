@@ -231,9 +231,9 @@ class Statements:
         problem = f"{machine.brief(syntax.term)} is not a statement"
         if self.is_name(word):
             if syntax.head is APPLY:
-                problem, mend = f"the value of {word} is not a procedure or a rule system", None
+                problem, mend = f"the value of {machine.brief(word)} is not a procedure or a rule system", None
             else:
-                mend = f"write do({word}) to run its value"
+                mend = f"write do({machine.brief(word)}) to run its value"
         elif isinstance(word, Symbol):
             problem = f"{word.name} is not declared, and compile has no rule for this statement"
             mend = suggest(word.name, machine.known_words()) or f"declare it: NAME {word.name};"

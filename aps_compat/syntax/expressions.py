@@ -118,9 +118,9 @@ class ExpressionReader:
         result = Syntax(Symbol(last[0].name), last[1]) if isinstance(last, tuple) else last
         for earlier in reversed(row):
             if isinstance(earlier, tuple):
-                result = joined(earlier[0].head, [result], _spanning(earlier[1], result.at))
+                result = joined(earlier[0].head, [result], _spanning(earlier[1], result.extent))
             else:
-                result = joined(APPLY, [earlier, result], _spanning(earlier.at, result.at))
+                result = joined(APPLY, [earlier, result], _spanning(earlier.extent, result.extent))
         return result
 
     def _operand(self, waiting: list[Item], due: bool) -> Syntax | tuple[Mark, Span] | None:
@@ -131,8 +131,7 @@ class ExpressionReader:
             if not item.items:
                 return Syntax(EMPTY, item.span)
             inner = self.read(item.items, item.span)
-            if inner.head is not None:
-                inner.at = item.span
+            inner.extent = item.span
             return inner
         if due and item == "-" and isinstance(following, Token) and following.isdecimal():
             del waiting[-2:]
@@ -177,7 +176,7 @@ def _is_prefix_sign(operand: Syntax | tuple[Mark, Span]) -> bool:
 
 def _combine(head: Symbol, operands: list[Syntax]) -> None:
     left, right = operands[-2:]
-    operands[-2:] = [joined(head, [left, right], _spanning(left.at, right.at))]
+    operands[-2:] = [joined(head, [left, right], _spanning(left.extent, right.extent))]
 
 
 def _spanning(first: Span | None, last: Span | None) -> Span | None:

@@ -9,12 +9,13 @@ from funlog.terms import Symbol, Term, compound
 class Syntax:
     """A term that was computed has no place of its own; all its parts take the place `at`."""
 
-    __slots__ = ("_args", "at", "head", "term")
+    __slots__ = ("_args", "at", "extent", "head", "term")
 
     def __init__(self, term: Term, at: Span | None, args: list[Syntax] | None = None) -> None:
         self.term = term
         self.head = term.head
         self.at = at
+        self.extent = at  # with its brackets
         self._args = args
 
     @property
