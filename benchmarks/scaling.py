@@ -30,7 +30,7 @@ JOBS = {
 }
 RING = """
 import time
-DeclareRule([f"{left} :> {right}".format(i=i, j=(i + 1) % {count}) for i in range({count})], "r")
+DeclareRule(["{left} :> {right}".format(i=i, j=(i + 1) % {count}) for i in range({count})], "r")
 def seconds(steps):
     started = time.process_time()
     try:

@@ -41,7 +41,7 @@ class Budget:
         self.steps += count
         if self.steps > self.max_steps:
             self.steps = self.max_steps
-            raise LimitExceeded(f"stopped at the limit of {self.max_steps:,} steps")
+            raise LimitExceeded(f"stopped at the limit of {self.max_steps:,} step{'s' * (self.max_steps != 1)}")
 
     def spend(self, work: int = 1) -> None:
         self.allowance -= work

@@ -1,4 +1,4 @@
-"""What deep recursion needs of the interpreter. Each setting is restored when the last thread is done with it."""
+"""What long and deep runs need of the interpreter. Each setting is restored when the last thread is done with it."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from funlog.limits import MAX_EVALUATION_DEPTH
 
 A = TypeVar("A")
 R = TypeVar("R")
+
+RELAXED_THRESHOLD = 200_000  # new objects between two passes of the collector
 
 
 class _SharedSetting:
@@ -47,11 +49,35 @@ def _pause_collector() -> Callable[[], None]:
     return restore
 
 
+def _relax_collector() -> Callable[[], None]:
+    before = gc.get_threshold()
+    gc.set_threshold(before[0] and max(before[0], RELAXED_THRESHOLD), *before[1:])
+    return lambda: gc.set_threshold(*before)
+
+
 # Only for plain calls of Python functions. Generators, `f(*args)` and calls through C use the C stack.
 deep_recursion = _SharedSetting(_raise_recursion_limit)
 
 # Terms form no cycles, so while they are built in bulk the collector's passes find nothing.
 collector_paused = _SharedSetting(_pause_collector)
+_collector_relaxed = _SharedSetting(_relax_collector)
+
+
+class Collector:
+    """Lets a long search run the collector less often. It cannot pause it, since the user's rules may leave cycles."""
+
+    def __init__(self) -> None:
+        self._relaxed = False
+
+    def relax(self) -> None:
+        if not self._relaxed:
+            self._relaxed = True
+            _collector_relaxed.__enter__()
+
+    def restore(self) -> None:
+        if self._relaxed:
+            self._relaxed = False
+            _collector_relaxed.__exit__()
 
 
 def with_roomy_stack(function: Callable[[A], R], argument: A) -> R:

@@ -14,6 +14,7 @@ from typing import NoReturn
 from funlog.budget import out_of_memory
 from funlog.errors import FunLogError, LimitExceeded, Source
 from funlog.files import HASH_COMMENTS, decode_source
+from funlog.interpreter import RELAXED_THRESHOLD
 from funlog.limits import MAX_FILE_BYTES
 
 
@@ -63,7 +64,7 @@ def run_as_process(main: Callable[[], int]) -> NoReturn:
     sys.stdin = sys.stdin or open(os.devnull)  # noqa: SIM115 (a closed input reads as an empty one)
     sys.argv[1:] = map(_as_utf8, sys.argv[1:])
     gc.freeze()
-    gc.set_threshold(100_000, 20, 20)  # searches allocate much and make few cycles
+    gc.set_threshold(RELAXED_THRESHOLD)  # searches allocate much and make few cycles
     try:
         status = main()
     except SystemExit as stop:

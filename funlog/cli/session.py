@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Generator
+from time import monotonic
 from typing import TYPE_CHECKING, Literal, Self
 
 from funlog.budget import Budget
@@ -15,12 +16,15 @@ from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Observers
 from funlog.program import Program
 from funlog.runs import start_run
-from funlog.syntax.notation import Notation
+from funlog.syntax.notation import Notation, Piece
 from funlog.terms import Term
 
 if TYPE_CHECKING:
     from funlog.cli.inspection import Inspection
     from funlog.parallel.workers import ExecutorLike
+
+_FLUSH_SECONDS = 0.02
+_MOST_SPELLED = 1000
 
 
 class Session:
@@ -35,7 +39,11 @@ class Session:
         self.budget = Budget(arguments.max_steps, arguments.timeout)
         self.stats = Stats() if arguments.stats else None
         self.progress = Progress(lambda: f"{self.budget.steps:,} steps")
-        self.budget.on_poll = self.progress.tick
+        self.budget.on_poll = self._on_poll
+        self._to_terminal = sys.stdout.isatty()
+        self._flush_due = 0.0
+        self._notation: Notation | None = None
+        self._spelled: dict[Piece, str] = {}
         self._inspection: Inspection | None = None
         trace = arguments.trace and not own_trace
         if trace or arguments.tree or arguments.export or arguments.explain or arguments.stats:
@@ -89,11 +97,25 @@ class Session:
             self._inspection.include(strategy, program)
 
     def print_term(self, term: Term, notation: Notation) -> None:
-        """Writes one line of standard output, and flushes it: the next result may be long in coming."""
-        if sys.stdout.isatty():
+        """Writes one line of standard output. Lines that come close together are flushed together."""
+        if self._to_terminal:
             self.progress.clear()
-        for index, chunk in enumerate(notation.chunks(term)):
-            if index:  # a small graph can spell more text than any timeout allows
-                self.budget.check_time()
-            sys.stdout.write(chunk)
-        print(flush=True)
+        if notation is not self._notation or len(self._spelled) > _MOST_SPELLED:
+            self._notation, self._spelled = notation, {}
+        chunks = notation.chunks(term, self._spelled)
+        text = next(chunks)
+        for following in chunks:
+            self.budget.check_time()  # a small graph can spell more text than any timeout allows
+            sys.stdout.write(text)
+            text = following
+        sys.stdout.write(text + "\n")
+        if self._inspection is not None or monotonic() > self._flush_due:
+            self._flush()
+
+    def _flush(self) -> None:
+        sys.stdout.flush()
+        self._flush_due = monotonic() + _FLUSH_SECONDS
+
+    def _on_poll(self) -> None:
+        self._flush()
+        self.progress.tick()

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property
 from math import inf
+from typing import TYPE_CHECKING
 
 from funlog.combinators import RWRule
 from funlog.compiler import walks
-from funlog.compiler.innermost import Normaliser
 from funlog.compiler.rule_sets import RuleSet
 from funlog.engine import scope
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Outcome, Stack
 from funlog.engine.strategy import Linked, Strategy
 from funlog.terms import Symbol, Term
+
+if TYPE_CHECKING:
+    from funlog.compiler.innermost import Normaliser
 
 
 class NormalForm(Linked):

@@ -4,12 +4,26 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import groupby
+from typing import TYPE_CHECKING
 
-from funlog.combinators import NF, Choice, Compose, Exhaust, Fail, Id, IfThenElse, Innermost, Once, Ref, Repeat, RWRule
-from funlog.compiler.innermost import Normaliser, plan_for
+from funlog.combinators import (
+    NF,
+    Choice,
+    Compose,
+    Exhaust,
+    Fail,
+    Id,
+    IfThenElse,
+    Innermost,
+    Once,
+    Ref,
+    Repeat,
+    RWRule,
+    Until,
+)
 from funlog.compiler.normal_forms import NormalForm, NormalFormFirst
 from funlog.compiler.rule_sets import RuleSet
-from funlog.compiler.shortcuts import FirstStep, FirstSteps
+from funlog.compiler.shortcuts import FirstStep, FirstSteps, Reachable
 from funlog.engine.strategy import Deferred, Derived, Elementary, Strategy
 from funlog.linker import PlainLinker
 from funlog.matching.variables import plain_name
@@ -17,6 +31,9 @@ from funlog.program import Program
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import Rule
 from funlog.terms import subterms
+
+if TYPE_CHECKING:
+    from funlog.compiler.innermost import Normaliser
 
 # How many strategies are looked at, through labels and definitions, to answer one question about a strategy.
 _LONGEST_LOOK = 100_000
@@ -41,6 +58,9 @@ class Compiler(PlainLinker):
                 return Choice(*map(self.link, self._grouped(strategy)))
             if isinstance(strategy, Once | Exhaust) and (rules := self._rule_set(strategy.step)):
                 return (FirstStep if isinstance(strategy, Once) else FirstSteps)(strategy.linked(self), rules)
+            if isinstance(strategy, Repeat | Until | NF) and (rules := self._rule_set(strategy.step)):
+                finish = None if isinstance(strategy, NF) or strategy.finish == Id else self.link(strategy.finish)
+                return Reachable(strategy.linked(self), rules, strategy, finish)
         if isinstance(strategy, Exhaust) and isinstance(rewrite := self._meaning(strategy.step), RWRule):
             return self._normal_form(strategy, rewrite, watch=False)
         is_closure = isinstance(strategy, NF) or (isinstance(strategy, Repeat) and self._meaning(strategy.finish) == Id)
@@ -118,6 +138,8 @@ class Compiler(PlainLinker):
             return isinstance(meaning, Innermost) and self._rule_set(meaning.step) is rules
 
         if rules not in self._normalisers:
+            from funlog.compiler.innermost import Normaliser, plan_for  # kept off the start-up path
+
             plan = plan_for(rules.rules, self.environment.theory, normalises)
             self._normalisers[rules] = Normaliser(plan, self._counting) if plan else None
         return self._normalisers[rules]

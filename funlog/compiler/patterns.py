@@ -240,7 +240,7 @@ class PatternWriter:
             items, taken, rest = code.local(items), code.fresh(), code.fresh()
             if not stretches:
                 place = rest
-                code.loop(f"{place}, {taken} in multisets.first_places({items})")
+                code.loop(f"{place}, {taken} in multisets.first_places({items}, {copies(parent, index)[0]})")
                 rest = f"({items}[:{place}] + {items}[{place} + 1:])"
                 self.one(part, taken, partial(self._unordered, parent, index + 1, rest, then), match)
                 return

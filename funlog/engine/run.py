@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Generator, Iterator
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from funlog.budget import Budget, out_of_memory, too_deep
@@ -12,6 +13,7 @@ from funlog.engine.stack import Frame, Outcome, Stack, State, bottom
 from funlog.engine.stats import Stats
 from funlog.engine.trail import Observer, Reduction, Trail, Visit
 from funlog.evaluation.evaluate import Bindings
+from funlog.interpreter import Collector
 from funlog.limits import MAX_EVALUATION_DEPTH
 from funlog.terms import Term
 
@@ -54,6 +56,7 @@ class Run:
         self.threads: deque[list[Iterator[State] | Scope]] = deque()
         # What frames keep for the length of this run. Values with a `close` method are closed at its end.
         self.scratch: dict[object, Any] = {}
+        self.collector = Collector()
 
     def results(self, term: Term, frame: Frame) -> Generator[Term, None, None]:
         """The results of `frame` on `term`. While one is handed out, `trail` is its derivation."""
@@ -65,6 +68,7 @@ class Run:
                 if result not in found:
                     if self.distinct:
                         found.add(result)
+                    self.collector.restore()
                     yield result
         except MemoryError:
             self.choices.clear()
@@ -72,29 +76,29 @@ class Run:
         finally:
             self.choices.clear()
             self.threads.clear()
+            self.collector.restore()
             while self.scratch:
                 _, kept = self.scratch.popitem()
                 if hasattr(kept, "close"):
                     kept.close()
 
     def _search(self, outcome: Outcome) -> Iterator[Term]:
-        budget = self.budget
-        choices = self.choices
+        budget, choices, fair = self.budget, self.choices, self.fair
         tracking = self.observer is not None or not self.distinct
-        turn_ends = _STEPS_PER_TURN
+        turn_ends = budget.steps + _STEPS_PER_TURN
         while True:
             if type(outcome) is tuple:
                 term, frame, pending = outcome
                 budget.allowance -= 1
                 if budget.allowance < 0:
                     budget.poll()
+                    self.collector.relax()
                     if pending.depth > MAX_EVALUATION_DEPTH:
                         raise too_deep()
-                    if budget.steps > turn_ends and not pending.scope.fair and self.others_wait():
-                        choices.append(self._retracing(iter([outcome]), self.trail))
-                        self.threads.append(choices)
-                        choices, outcome = [], None
-                        continue
+                if fair and budget.steps > turn_ends and frame is not NEXT_LEVEL:
+                    self.give_way(outcome)
+                    outcome, turn_ends = None, budget.steps + _STEPS_PER_TURN
+                    continue
                 if frame is not None:
                     outcome = frame.unfold(term, pending, self)
                 elif pending.depth:
@@ -149,17 +153,21 @@ class Run:
         table: dict[Any, Any] = self.scratch.setdefault(id(frame), {})
         return table
 
-    def others_wait(self) -> bool:
-        """Asked when a depth-first part has had a long turn. If they do, it goes to the back of the queue."""
-        return bool(self.threads)
+    def give_way(self, state: State) -> None:
+        """Sends a depth-first part that has had a long turn to the back of the queue, with its own choice points."""
+        scope, height = state[2].scope, len(self.choices)
+        while not scope.fair and scope.parent is not None:
+            height = height if scope.height is None else scope.height
+            scope = scope.parent
+        if height:  # the choice points below it stay here, and their places stay filled so that heights hold
+            scope.holders += 1
+        below: list[Iterator[State] | Scope] = [scope, *repeat(iter(()), height - 1)] if height else []
+        self.threads.append([*below, *self.choices[height:], self._retracing(iter([state]), self.trail)])
+        del self.choices[height:]
 
     def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:
         """Whether `closure` was applied to `term` before with the same work pending, and so can give nothing new."""
-        if pending.seen is None:
-            pending.seen = {}
-        seen = pending.seen.get(closure)
-        if seen is None:
-            seen = pending.seen[closure] = set()
+        seen = pending.seen_by(closure)
         revisit = term in seen
         seen.add(term)
         if not self.distinct:

@@ -48,6 +48,11 @@ class Stack:
         self.depth: int = rest.depth + 1
         self.seen: dict[Frame, set[Term]] | None = None
 
+    def seen_by(self, closure: Frame) -> set[Term]:
+        if self.seen is None:
+            self.seen = {}
+        return self.seen.get(closure) or self.seen.setdefault(closure, set())
+
     def __iter__(self) -> Iterator[Frame]:
         stack = self
         while stack.depth:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import compress, count, groupby
+from operator import is_
 from typing import TypeAlias
 
 from funlog.terms import Term, sort_key
@@ -16,13 +17,12 @@ def of(items: Terms) -> Terms:
     return tuple(sorted(items, key=sort_key))
 
 
-def first_places(items: Terms) -> Iterator[tuple[int, Term]]:
-    """Each distinct item with its index."""
+def first_places(items: Terms, times: int) -> Iterator[tuple[int, Term]]:
+    """Each distinct item that occurs at least `times` times, with its index."""
     previous = None
-    for index, item in enumerate(items):
-        if item is not previous:
-            yield index, item
-        previous = item
+    for index in compress(count(), map(is_, items, items[times - 1 :])):
+        if items[index] is not previous:
+            yield index, (previous := items[index])
 
 
 def without(items: Terms, taken: Terms) -> Terms | None:
@@ -69,13 +69,12 @@ def splits(
 
 def _combinations(items: Terms, size: int) -> Iterator[Terms]:
     """The distinct combinations, in lexicographic order."""
-    count = len(items)
     places = list(range(size))
     while True:
         yield tuple([items[place] for place in places])
         for slot in reversed(range(size)):
             place = places[slot]
-            last = count - size + slot
+            last = len(items) - size + slot
             while place <= last and items[place] is items[places[slot]]:
                 place += 1
             if place <= last:

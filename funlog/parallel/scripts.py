@@ -112,7 +112,7 @@ class _Recorder(Run):
     def history(self, frame: Frame) -> NoReturn:
         raise _Unrecordable
 
-    def others_wait(self) -> bool:
+    def give_way(self, state: State) -> NoReturn:
         raise _Unrecordable
 
     def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:

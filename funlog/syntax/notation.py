@@ -40,22 +40,27 @@ class Notation:
                 return text[: max(0, limit - 3)] + "..."
         return text
 
-    def chunks(self, root: Term) -> Iterator[str]:
-        """The text of `root` in parts: a small shared graph can stand for more text than fits in memory."""
-        atoms: dict[Piece, str] = {}
+    def chunks(self, root: Term, spelled: dict[Piece, str] | None = None) -> Iterator[str]:
+        """The text of `root` in parts: a small shared graph can stand for more text than fits in memory.
+
+        `spelled` keeps the text of atoms, for a caller that prints many terms.
+        """
+        spelled = {} if spelled is None else spelled
         nests: dict[Term, tuple[int, Term]] = {}
-        waiting: list[Piece] = [(root, 0)]
+        unfinished: list[Iterator[Piece]] = [iter([(root, 0)])]
         written: list[str] = []
-        while waiting:
-            piece = waiting.pop()
-            if isinstance(piece, str):
-                written.append(piece)
-            elif (term := piece[0]).head is None:
-                written.append(atoms.get(piece) or atoms.setdefault(piece, self.atom(term, piece[1])))
-            elif len(term.args) == 1 and term.args[0]._shape is term._shape:
-                waiting += reversed(self._nest(term, piece[1], nests))
+        while unfinished:
+            for piece in unfinished[-1]:
+                if isinstance(piece, str):
+                    written.append(piece)
+                elif (term := piece[0]).head is None:
+                    written.append(spelled.get(piece) or spelled.setdefault(piece, self.atom(term, piece[1])))
+                else:
+                    nested = len(term.args) == 1 and term.args[0]._shape is term._shape
+                    unfinished.append(iter(self._nest(term, piece[1], nests) if nested else self.layout(*piece)))
+                    break
             else:
-                waiting += reversed(self.layout(term, piece[1]))
+                unfinished.pop()
             if len(written) >= _PIECES_PER_CHUNK:
                 yield "".join(written)
                 written.clear()
