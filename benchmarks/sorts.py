@@ -13,7 +13,7 @@ result = {work}
 print(process_time() - started, {check})
 """
 _OUR_SETUP = "from aps_compat.sorts import Algebra; algebra = Algebra('polynom.sort'); algebra.evaluate('(x + 1) ^ 2')"
-_SYMPY_SETUP = "from sympy import expand, sympify; expand(sympify('(x + 1) ^ 2'))"
+_SYMPY_SETUP = "from sympy import Add, Symbol, expand; x = Symbol('x'); expand((x + 1) ** 2)"
 
 
 def _timed(setup: str, work: str, check: str) -> tuple[float, str]:
@@ -21,10 +21,10 @@ def _timed(setup: str, work: str, check: str) -> tuple[float, str]:
     return float(seconds), checked
 
 
-def _both(text: str) -> tuple[float, float]:
-    """The seconds that we and SymPy take to read and expand `text`. Both must find the same number of terms."""
+def _both(text: str, in_sympy: str) -> tuple[float, float]:
+    """Our seconds for `text`, and SymPy's for its own spelling. Both must find the same number of terms."""
     ours, our_terms = _timed(_OUR_SETUP, f"algebra.evaluate({text!r})", "algebra.show(result).count('++') + 1")
-    theirs, their_terms = _timed(_SYMPY_SETUP, f"expand(sympify({text!r}))", "len(result.args)")
+    theirs, their_terms = _timed(_SYMPY_SETUP, in_sympy, "len(result.args)")
     assert our_terms == their_terms, (our_terms, their_terms)
     return ours, theirs
 
@@ -37,7 +37,8 @@ def _steps(text: str) -> int:
 def _powers() -> Iterator[list[object]]:
     before = None
     for n in (32, 64, 128, 256):
-        steps, (ours, theirs) = _steps(f"(x + 1) ^ {n}"), _both(f"(x + 1) ^ {n}")
+        steps = _steps(f"(x + 1) ^ {n}")
+        ours, theirs = _both(f"(x + 1) ^ {n}", f"expand((x + 1) ** {n})")
         growth = (steps / before[0], ours / before[1]) if before else ("", "")
         yield [n, f"{steps:,}", growth[0], ours, growth[1], f"{theirs:.3f}", ours / theirs]
         before = steps, ours
@@ -45,7 +46,8 @@ def _powers() -> Iterator[list[object]]:
 
 def _sums() -> Iterator[list[object]]:
     for order, exponents in [("rising", range(1, 2001)), ("falling", range(2000, 0, -1))]:
-        ours, theirs = _both(" + ".join(f"{n} * x ^ {n}" for n in exponents))
+        text = " + ".join(f"{n} * x ^ {n}" for n in exponents)
+        ours, theirs = _both(text, f"Add(*[n * x**n for n in {exponents}])")
         yield [f"2,000 terms, {order} powers", ours, theirs, ours / theirs]
 
 
