@@ -44,8 +44,17 @@ def _raise_recursion_limit() -> Callable[[], None]:
 
 
 def _pause_collector() -> Callable[[], None]:
-    restore = gc.enable if gc.isenabled() else gc.disable
+    enabled = gc.isenabled()
     gc.disable()
+
+    def restore() -> None:
+        if gc.get_count()[0] > RELAXED_THRESHOLD and not gc.get_freeze_count():
+            # Makes all objects old at once. Else the collector would walk millions of new terms three times.
+            gc.freeze()
+            gc.unfreeze()
+        if enabled:
+            gc.enable()
+
     return restore
 
 

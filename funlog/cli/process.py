@@ -63,7 +63,6 @@ def run_as_process(main: Callable[[], int]) -> NoReturn:
             stream.reconfigure(encoding="utf-8" if ascii_only else None, errors="backslashreplace")
     sys.stdin = sys.stdin or open(os.devnull)  # noqa: SIM115 (a closed input reads as an empty one)
     sys.argv[1:] = map(_as_utf8, sys.argv[1:])
-    gc.freeze()
     gc.set_threshold(RELAXED_THRESHOLD)  # searches allocate much and make few cycles
     try:
         status = main()

@@ -56,7 +56,7 @@ class Reachable(_Shortcut):
         self._finish = finish
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        if pending.scope.fair or not (run.distinct and self._rules.is_direct):
+        if run.fair or not (run.distinct and self._rules.is_direct):
             return term, self.source, pending
         return self._visit(term, pending, run)
 

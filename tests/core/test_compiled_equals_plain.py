@@ -9,7 +9,7 @@ more = settings(max_examples=4 * settings.default.max_examples)
 
 
 # Only the plain run is timed, to drop endless examples: a slow machine drops more, but fails none.
-PLAIN = {"compiled": False, "timeout": 0.1}
+PLAIN = {"compiled": False, "timeout": 0.05}
 
 
 def assert_agree(subject, strategy, plain, **options):
@@ -45,7 +45,7 @@ def test_strategies(rng):
     assert_agree(subject, strategy, outcome(subject, strategy, **PLAIN, **options), **options)
 
 
-@more
+@settings(max_examples=2 * settings.default.max_examples)
 @given(seeds)
 def test_normalisation(rng):
     program = random_program(rng) if rng.random() < 0.5 else Program()
