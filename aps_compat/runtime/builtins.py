@@ -61,11 +61,17 @@ class Builtin:
         return result if isinstance(result, Node) else Node(result or ONE)
 
 
-builtin("equ", 2)(lambda machine, args: truth(args[0].frozen() is args[1].frozen()))
 builtin("isint", 1)(lambda machine, args: truth(type(args[0].term) is Integer))
 builtin("isnum", 1)(lambda machine, args: truth(args[0].head in (None, RAT) and value_of(args[0].frozen()) is not None))
 builtin("new", 1)(lambda machine, args: args[0].root_copy())
 builtin("subs", 2)(lambda machine, args: machine.canonical.subs(args[0].frozen(), args[1].frozen()))
+
+
+@builtin("equ", 2)
+def _equ(machine: Machine, args: list[Node]) -> Term:
+    """The roots come first, so that asking whether a list is `nil` never reads the list."""
+    first, second = args
+    return truth(first.head is second.head and first.frozen() is second.frozen())
 
 
 @builtin("is_type", 2)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from aps_compat.strategies.base import Parametric, applied, count
+from aps_compat.strategies.base import applied
 from aps_compat.strategies.elementary import can
 from aps_compat.strategies.passes import appls
 from funlog.combinators import All, At, Exhaust, Id, IfThenElse, Once, Some, Try
 from funlog.combinators.primitives import Unary
-from funlog.combinators.progress import Catch, Changed, InTurn, Stop
-from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+from funlog.combinators.progress import Catch, Changed, Interleave, InTurn, Stop
+from funlog.engine.strategy import Derived, Strategy, combinator
 
 
 @combinator
@@ -93,15 +93,9 @@ class can_right(Derived, Unary):
 
 
 @combinator
-class lisp(Parametric):
-    """Call by value, with `can` on the parent after each argument. `start` is the first argument to do, from 0."""
-
-    rules: Strategy
-
-    def __init__(self, rules: StrategyLike, start: int = 0) -> None:
-        self._set(rules=as_strategy(rules), **({"start": count(start)} if count(start) else {}))
+class lisp(Derived, Unary):
+    """Call by value, with `can` on the parent after each argument, which may spare it the others."""
 
     def definition(self) -> Strategy:
-        again, start = lisp(self.rules), self._fields().get("start", 0)
-        onward = IfThenElse(can(), again, lisp(self.rules, start + 1))
-        return IfThenElse(At(start, again), onward, IfThenElse(Once(self.rules), again, Id))
+        arguments = Interleave(self, IfThenElse(can(), Stop(), Id))
+        return Catch(arguments, self, IfThenElse(Once(self.step), self, Id))

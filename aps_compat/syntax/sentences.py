@@ -16,7 +16,12 @@ _GRAMMAR = Grammar(
     os.path.join(os.path.dirname(__file__), "aplan.lark"),
     "start",
     "alone",
-    mends={"/": "close this comment with */", '"': 'close this string with "', ")": "remove it, or add a ( before"},
+    mends={
+        "/": "close this comment with */",
+        '"': 'close this string with "',
+        ")": "remove it, or add a ( before",
+        "INC": "end the sentence before it with ;, or put that text in /* */",
+    },
 )
 
 

@@ -6,7 +6,7 @@ from funlog.combinators.closures import NF, Repeat, Until
 from funlog.combinators.conditions import NFQ, Exhaust, IfThenElse, Once, OrElse, Test, Try
 from funlog.combinators.extension import Extended
 from funlog.combinators.primitives import Choice, Compose, Fail, Id
-from funlog.combinators.progress import Catch, Changed, InTurn, Stop
+from funlog.combinators.progress import Catch, Changed, Interleave, InTurn, Stop
 from funlog.combinators.references import Rec, Ref
 from funlog.combinators.rewriting import Innermost, Outermost, RWRule
 from funlog.combinators.sharing import Shared
@@ -31,6 +31,7 @@ __all__ = [
     "IfThenElse",
     "InTurn",
     "Innermost",
+    "Interleave",
     "Once",
     "One",
     "OrElse",

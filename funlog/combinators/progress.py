@@ -1,7 +1,8 @@
-"""Combinators that tell whether a pass got anywhere, and that leave one early."""
+"""Combinators that tell whether a pass got anywhere, and that look at it or leave it on the way."""
 
 from __future__ import annotations
 
+from funlog.combinators.arguments import Argument
 from funlog.combinators.conditions import IfThenElse, Try
 from funlog.combinators.primitives import Compose, Fail, Id, Unary
 from funlog.engine.run import Run
@@ -48,6 +49,38 @@ class InTurn(Derived):
             return self.steps[0] if self.steps else Fail
         first, *others = self.steps
         return IfThenElse(first, Compose(*map(Try, others)), InTurn(*others))
+
+
+@combinator
+class Interleave(Strategy):
+    """`step` on each argument from the left, and after each, `between` on the whole term.
+
+    Law: where no symbol is flat or orderless, `Interleave(a, Id)` is `All(a)`.
+    """
+
+    step: Strategy
+    between: Strategy
+
+    def __init__(self, step: StrategyLike, between: StrategyLike) -> None:
+        self._set(step=as_strategy(step), between=as_strategy(between))
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return term, _FromArgument(self, 0), pending
+
+
+class _FromArgument(Frame):
+    __slots__ = ("_index", "_interleave")
+
+    def __init__(self, interleave: Interleave, index: int) -> None:
+        self._interleave = interleave
+        self._index = index
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        interleave, index = self._interleave, self._index
+        if index >= len(term.args):
+            return term, None, pending
+        pending = Stack(interleave.between, Stack(_FromArgument(interleave, index + 1), pending))
+        return term.args[index], interleave.step, Stack(Argument(term, index), pending)
 
 
 @combinator

@@ -26,6 +26,7 @@ SUBJECTS = st.sampled_from(["a", "b", "f(a)", "f(f(b))", "g(a, f(a))", "g(a, a)"
             "IfThenElse(Test(_Symbol :> 0), {a}, Test(g(x_, x_) :> 0) >> {b})",
         ),
         ("Arguments({a})", "All({a})"),
+        ("Interleave({a}, Id)", "All({a})"),
         ("Exhaust(Shared(Changed({a})))", "Exhaust(Changed({a}))"),
     ],
 )

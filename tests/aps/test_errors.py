@@ -20,6 +20,7 @@ from tests.aps.support import printed
         ("task:=arg(a,b,c);", "arg(a,b,c)", "takes 2 arguments, not 3"),
         ("task:=a NAME b;", "NAME", "end the one before it with ;"),
         ("yes:=a\ntask:=b;", "task", "a ; is missing"),
+        ("NAME a INCLUDE <ac.ap>", "INCLUDE <ac.ap>", "end the sentence before it with ;"),
         ("NAMES a b;", "b", "list of names"),
         ("MARK f(0);", "f", "does not describe the mark f"),
         ('MARK f(2,5,"a b");', '"a b"', "cannot be an infix"),
