@@ -105,23 +105,19 @@ class Node:
         if value.head is None:
             self.become(value.frozen())
             return
-        # After these two, the nodes of `value` that have lost their terms are those that lead to this one.
+        # After these two, only the nodes of `value` that have lost their terms can lead to this one.
         value.frozen()
         self._tell_watchers()
         if value.term is None:
-            value._redirect(self, self.root_copy())
+            value = value._with_replaced({self: self.root_copy()})
         self.term, self.head, self._children = None, value.head, value.args.copy()
 
-    def _redirect(self, old: Node, new: Node) -> None:
-        waiting, seen = [self], {self}
-        while waiting:
-            children = waiting.pop().args
-            for index, child in enumerate(children):
-                if child is old:
-                    children[index] = new
-                elif child.term is None and child not in seen:
-                    seen.add(child)
-                    waiting.append(child)
+    def _with_replaced(self, done: dict[Node, Node]) -> Node:
+        """Only the nodes on the way to a replaced one are copied. It recurses, so it needs `deep_recursion`."""
+        if self not in done and self.term is None:
+            children = [child._with_replaced(done) for child in self.args]
+            done[self] = self if children == self.args else Node(None, self.head, children)
+        return done.get(self, self)
 
     def root_copy(self) -> Node:
         return Node(self.term) if self.head is None else Node(None, self.head, self.args.copy())

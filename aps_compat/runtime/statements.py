@@ -234,6 +234,8 @@ class Statements:
                 problem, mend = f"the value of {machine.brief(word)} is not a procedure or a rule system", None
             else:
                 mend = f"write do({machine.brief(word)}) to run its value"
+        elif machine.function(Node(word)):
+            mend = f"to call it, write {machine.brief(word)}(...)"
         elif isinstance(word, Symbol):
             problem = f"{word.name} is not declared, and compile has no rule for this statement"
             mend = suggest(word.name, machine.known_words()) or f"declare it: NAME {word.name};"

@@ -20,7 +20,6 @@ _GRAMMAR = Grammar(
         "/": "close this comment with */",
         '"': 'close this string with "',
         ")": "remove it, or add a ( before",
-        "INC": "end the sentence before it with ;, or put that text in /* */",
     },
 )
 
@@ -79,7 +78,9 @@ class _Builder:
     def group(self, opening: Token, *rest: Token) -> Group:
         return Group(list(rest[:-1]), Span(opening.span.source, opening.span.start, rest[-1].span.end))
 
-    def include(self, token: Token) -> Inclusion:
+    def include(self, unfinished: list[Item], token: Token) -> Inclusion:
+        if self.sentence(unfinished):
+            raise ParseError("INCLUDE begins a sentence", token.span, "end the sentence before it with ;")
         name = token.removeprefix("INCLUDE").strip()
         return Inclusion(name[1:-1].strip(), name[0] == "<", token.span)
 

@@ -32,6 +32,8 @@ from tests.aps.support import printed
         ("task:=(1:=2);", "1", "cannot assign to 1"),
         ("task:=prnn(a);", "prnn(a)", "did you mean prn"),
         ("task:=yes(a);", "yes(a)", "not a procedure"),
+        ("task:=line;", "line", "to call it, write line(...)"),
+        ("stray INCLUDE <ac.ap>", "stray", "not a sentence"),
         ("task:=a+b;", "a+b", "is not a statement"),
         ("task:=prn(2*1/0);", "2*1/0", "division by zero"),
         ("task:=(arg(arg(yes,1),1)-->a);", "arg(yes,1)", "0 has no argument 1"),

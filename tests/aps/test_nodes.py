@@ -22,6 +22,7 @@ bump:=proc(n)(n:=n+1);  rebind:=proc(n)(n-->n+1);  R:=rs()(a = b);
         ("X-->f(g(a),b); Y-->new(X); X(2)-->c; arg(arg(X,1),1):=d", "f(g(d),b)"),
         ("X-->g(g(a)); Y-->copy(X); arg(X,(1,1))-->d", "g(g(a))"),
         ("Y-->a; Y:=g(Y); Y:=f(g(Y),Y)", "f(g(g(a)),g(a))"),
+        ("Y-->f(a,b); X-->arg(Y,1); X:=g(Y)", "f(g(f(a,b)),b)"),
         ("Y-->a; Y:=twice(Y)", "f(a,a)"),
         ("X-->1; Y-->(X,nil); X:=X+1", "2,nil"),
         ("Y-->1; bump(Y); rebind(Y)", "2"),
