@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from contextlib import closing
+from itertools import islice
 
 from funlog.cli.process import Status, report
 from funlog.cli.session import Session
@@ -22,17 +23,25 @@ def answer(query: Query, program: Program, session: Session, limit: int | None =
 
         problem = Problem(query.equations, program=program, at=query.at)
         return print_unifiers(problem, program, session, at=query.at, limit=limit)
-    return _apply(query, program, session, limit if query.all_results else 1)
+    return _apply(query, program, session, limit)
 
 
 def _apply(query: Apply, program: Program, session: Session, limit: int | None) -> Status:
-    search = session.arguments.search
-    found = session.results(query.subject, query.strategy, program, search=search, only_first=limit == 1)
+    search, only_first = session.arguments.search, not query.all_results or limit == 1
+    found = session.results(query.subject, query.strategy, program, search=search, only_first=only_first)
+    if not query.all_results:
+        found, limit = _first(found), None
     if print_results(found, program.notation, session, limit):
         return Status.RESULT
     session.progress.clear()
     report(f"{query.at}: no result" if query.at.source.name else "no result")
     return Status.NO_RESULT
+
+
+def _first(found: Generator[Term, None, None]) -> Generator[Term, None, None]:
+    """All that a query for one result asks for: to stop there leaves its answer complete."""
+    with closing(found):
+        yield from islice(found, 1)
 
 
 def print_results(found: Generator[Term, None, None], notation: Notation, session: Session, limit: int | None) -> int:

@@ -53,6 +53,7 @@ def test_statuses_and_streams(funlog):
     ("flags", "expected"),
     [
         (["--all"], {"results": ["a", "b"], "complete": True}),
+        ([], {"results": ["a"], "complete": True}),
         (["--limit", "1"], {"results": ["a"], "complete": False}),
         (["--all", "--max-steps", "1"], {"results": ["a"], "complete": False}),
     ],

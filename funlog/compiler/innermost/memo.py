@@ -2,7 +2,7 @@
 
 Costs are counted in steps. A hit saves the steps that the result would have taken with no memo at all; a miss costs
 a little. Functions that lose are paid for from a fund, which gets a small share of all steps. When the fund is empty
-their memo is switched off, and each time the run has grown threefold they get another try.
+their memo is switched off, and they get another try when it has filled and the run has grown threefold.
 """
 
 from __future__ import annotations
@@ -70,7 +70,7 @@ class Memo:
         if steps >= self._next_weighing:
             self._next_weighing = steps + _STEPS_BETWEEN_WEIGHINGS
             self._bound_memory(tables)
-        if steps >= self._next_trial:
+        if steps >= self._next_trial and self._fund > 0:
             self._next_trial = 3 * steps
             while self._resting:
                 self.adopt(self._resting.pop())
