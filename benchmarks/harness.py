@@ -48,20 +48,23 @@ def measure(command: Sequence[object], stdin: str = "", *, repeats: int = 3, big
     """The fastest of several runs. One that takes over five seconds is not repeated."""
     runs: list[Measure] = []
     while len(runs) < repeats and not (runs and runs[0].seconds > 5):
-        with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+", encoding="utf-8") as output:
-            given.write(stdin)
-            given.seek(0)
-            setup = _lift_stack_limit if big_stack else None
-            process = subprocess.Popen(
-                list(map(str, command)), stdin=given, stdout=output, cwd=ROOT, env=_ENVIRONMENT, preexec_fn=setup
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            if process.returncode:
-                raise subprocess.CalledProcessError(process.returncode, process.args)
-            output.seek(0)
-            runs.append(Measure(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read()))
+        with tempfile.TemporaryDirectory() as name:
+            runs.append(_measure_once(command, stdin, Path(name), big_stack))
     return min(runs)
+
+
+def _measure_once(command: Sequence[object], stdin: str, folder: Path, big_stack: bool) -> Measure:
+    given, printed, peak = folder / "input", folder / "output", folder / "peak"
+    given.write_text(stdin, encoding="utf-8")
+    # A child inherits its parent's peak memory, so the parent must be a small program: GNU time.
+    line = [require("time"), "-f", "%M", "-o", str(peak), *map(str, command)]
+    setup = _lift_stack_limit if big_stack else None
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    with given.open() as source, printed.open("w") as target:
+        subprocess.run(line, stdin=source, stdout=target, cwd=ROOT, env=_ENVIRONMENT, preexec_fn=setup, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return Measure(seconds, int(peak.read_text()) / 1024, printed.read_text(encoding="utf-8"))
 
 
 def funlog(*arguments: object, stdin: str = "", repeats: int = 3) -> Measure:
