@@ -78,9 +78,11 @@ class Inspection:
     def _shown(self, results: Results, tree: SearchTree, attempts: Attempts | None) -> Results:
         try:
             with closing(results):
-                for index, result in enumerate(results):
-                    if self._trace:
-                        self._draw_trace(f"result {index + 1}", tree.derivation(index))
+                traced = 0
+                for result in results:
+                    if self._trace and traced < len(tree.results):
+                        traced += 1
+                        self._draw_trace(f"result {traced}", tree.derivation(traced - 1))
                     yield result
         except (FunLogError, KeyboardInterrupt):
             if self._trace:

@@ -204,6 +204,7 @@ class Elementary(Strategy):
     at: Span | None = None
     pure: bool = False
     is_counted: ClassVar[bool] = True  # False for one that only joins up the steps of a derivation
+    gives_up: ClassVar[bool] = False  # True for one whose result only says that a bound cut the search off here
 
     def rewrites(self, term: Term, run: Run) -> Iterable[tuple[Term, Bindings]]:
         """Each result, in canonical form, with the bindings that a derivation should show."""

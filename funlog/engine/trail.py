@@ -63,6 +63,9 @@ class Observer:
     def revisited(self, trail: Trail | None, term: Term) -> None:
         """A closure dropped a state, because it had been at `term` before."""
 
+    def postponed(self, trail: Trail | None) -> None:
+        """Steps that follow `trail` were put in the queue of a breadth-first search."""
+
     def found(self, trail: Trail | None, term: Term) -> None:
         """`term` is a result, perhaps not for the first time."""
 
@@ -84,6 +87,10 @@ class Observers(Observer):
     def revisited(self, trail: Trail | None, term: Term) -> None:
         for observer in self._observers:
             observer.revisited(trail, term)
+
+    def postponed(self, trail: Trail | None) -> None:
+        for observer in self._observers:
+            observer.postponed(trail)
 
     def found(self, trail: Trail | None, term: Term) -> None:
         for observer in self._observers:

@@ -74,8 +74,9 @@ class TreeRecorder(Observer):
         try:
             with closing(results):
                 for result in results:
-                    tree.results.append(result)
-                    tree._trails.append(run.trail)
+                    if not _gives_up(run.trail):
+                        tree.results.append(result)
+                        tree._trails.append(run.trail)
                     yield result
             tree.complete = True
         except FunLogError as error:
@@ -107,7 +108,14 @@ class TreeRecorder(Observer):
         if recorded:
             node._revisit, node._open = True, False
 
+    def postponed(self, trail: Trail | None) -> None:
+        node, recorded = self._node_at(trail)
+        node._goes_on |= recorded
+
     def found(self, trail: Trail | None, term: Term) -> None:
+        if _gives_up(trail):
+            self.postponed(trail)
+            return
         node, recorded = self._node_at(trail)
         repeated = term in self._numbers and self._run is not None and self._run.distinct
         if not repeated:
@@ -142,3 +150,7 @@ class TreeRecorder(Observer):
         site = self._sites.of(step.pending)
         place = (site.level, site.in_test, site.surround(step.before))
         return parent, step.rule, step.rule.label, place, step.after, tuple(as_data(step.bindings).values())
+
+
+def _gives_up(trail: Trail | None) -> bool:
+    return isinstance(trail, Reduction) and trail.rule.gives_up

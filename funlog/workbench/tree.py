@@ -23,6 +23,7 @@ class Node:
         self._tree = tree
         self._reduction = reduction
         self._repeated = self._revisit = self._open = False
+        self._goes_on = False  # steps from here are known to exist, whether or not they were taken
         # What followed this node once the tree was full.
         self._unrecorded_steps = self._unrecorded_results = 0
 
@@ -51,7 +52,7 @@ class Node:
             return "repeated result" if self._repeated else "result"
         if self.children or self._unrecorded_steps:
             return None
-        if self._open:
+        if self._open or self._goes_on:
             return "open"
         if self._revisit:
             return "revisit"
