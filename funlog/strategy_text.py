@@ -22,6 +22,7 @@ _CONSTANTS = {"Id": Id, "Fail": Fail}
 _PACKAGES = {
     **dict.fromkeys(["Markov", "MarkovReturn", "Production"], "funlog.markov"),
     **dict.fromkeys(["DeadEnd", "FirstOf", "Within"], "funlog.unify"),
+    **dict.fromkeys(["FreeOf", "Reducts"], "funlog.formats.ari_reducts"),
 }
 
 
@@ -77,6 +78,9 @@ def to_strategy(syntax: Term, at: Span | None, nesting: int = 0) -> Strategy:
     if name in _PACKAGES:
         import_module(_PACKAGES[name])
     if name not in COMBINATORS:
+        # The rules of unification are written `Clash()`, which leaves their names free as labels.
+        if not arguments and isinstance(rule := vars(import_module("funlog.unify")).get(name), Strategy):
+            return rule
         return Ref(name, *map(read, arguments), at=at)
     options = {str(item.args[0]): item.args[1] for item in arguments if item.head is forms.OPTION}
     try:

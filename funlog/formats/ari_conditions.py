@@ -8,13 +8,13 @@ that alone decides whether it reduces to a given constructor term.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from funlog.combinators import NF, NFQ, Id, IfThenElse, Once, RWRule, Until
+from funlog.combinators import NF, NFQ, IfThenElse, Once, RWRule
 from funlog.engine.strategy import Strategy
-from funlog.rules.rule import Rule
-from funlog.terms import Symbol, Term, Variable, forms, sort_key, subterms
+from funlog.formats.ari_reducts import FreeOf, Reducts
+from funlog.terms import Term, Variable, subterms
 
 
 class Outline(NamedTuple):
@@ -29,35 +29,48 @@ class ReductSearch:
     """For a system with at least one conditional rule."""
 
     def __init__(self, rules: Strategy, outlines: Sequence[Outline]) -> None:
-        self._every = Until(Id, RWRule(rules))
+        step = RWRule(rules)
+        self._every = Reducts(step)
         self._by_root: dict[Term, list[Outline]] = {}
+        self._callers: dict[Term, set[Term]] = defaultdict(set)
         for outline in outlines:
             self._by_root.setdefault(_root(outline.left), []).append(outline)
+            for part in subterms(outline.right):
+                self._callers[_root(part)].add(_root(outline.left))
         self._towards_normal_form: Strategy = self._every
         if not any(isinstance(root, Variable) for root in self._by_root):
-            only = Once(NF(RWRule(rules)))
-            self._towards_normal_form = IfThenElse(NFQ(_finder(self._doubtful_symbols())), only, self._every)
+            doubtful, endless = self._reaching(self._is_doubtful), self._reaching(self._may_not_end)
+            only: Strategy = Once(NF(step))
+            if endless - doubtful:  # then the innermost path may miss the normal form
+                only = IfThenElse(FreeOf(*(endless - doubtful)), only, Once(self._every >> NFQ(step)))
+            self._towards_normal_form = IfThenElse(FreeOf(*doubtful), only, self._every)
 
     def towards(self, pattern: Term) -> Strategy:
         """A strategy whose results include each reduct that can match `pattern`."""
         is_value = not any(isinstance(part, Variable) or _root(part) in self._by_root for part in subterms(pattern))
         return self._towards_normal_form if is_value else self._every
 
-    def _doubtful_symbols(self) -> set[Term]:
-        """Those from which rules that are not orthogonal can be reached."""
-        callers: dict[Term, set[Term]] = defaultdict(set)
-        waiting: list[Term] = []
-        for root, outlines in self._by_root.items():
-            for outline in outlines:
-                if outline.is_conditional or not _is_linear(outline.left) or self._is_overlapped(outline):
-                    waiting.append(root)
-                for part in subterms(outline.right):
-                    callers[_root(part)].add(root)
-        doubtful: set[Term] = set()
-        while waiting:
-            doubtful.add(symbol := waiting.pop())
-            waiting += callers.pop(symbol, ())
-        return doubtful
+    def _reaching(self, is_meant: Callable[[Outline], bool]) -> set[Term]:
+        """The symbols from which such a rule can be reached."""
+        return self._with_callers([root for root, outlines in self._by_root.items() if any(map(is_meant, outlines))])
+
+    def _with_callers(self, symbols: Iterable[Term]) -> set[Term]:
+        found, level = set[Term](), set(symbols)
+        while level:
+            found |= level
+            level = {caller for symbol in level for caller in self._callers.get(symbol, ())} - found
+        return found
+
+    def _is_doubtful(self, outline: Outline) -> bool:
+        """Whether the rule keeps a system from being orthogonal."""
+        return outline.is_conditional or not _is_linear(outline.left) or self._is_overlapped(outline)
+
+    def _may_not_end(self, outline: Outline) -> bool:
+        """Whether the rule has any recursion but that of a symbol into itself with smaller arguments."""
+        root = _root(outline.left)
+        calls = [part for part in subterms(outline.right) if _root(part) in self._by_root]
+        leading_back = self._with_callers([root]) if calls else set()
+        return any(_root(call) in leading_back and not _is_smaller(call, outline.left) for call in calls)
 
     def _is_overlapped(self, outline: Outline) -> bool:
         return any(
@@ -96,11 +109,9 @@ def _may_coincide(first: Term, second: Term) -> bool:
     return True
 
 
-def _finder(symbols: set[Term]) -> Rule:
-    """A rule that applies to a term if any of `symbols` occurs in it."""
-    whole = Symbol("term")
-    while whole in symbols:
-        whole = Symbol(whole.name + "'")
-    absent = [Symbol("FreeQ")(whole, symbol) for symbol in sorted(symbols, key=sort_key)]
-    guard = forms.NOT(forms.AND(*absent) if absent[1:] else absent[0])
-    return Rule(forms.GUARDED(Variable(whole.name), guard), whole)
+def _is_smaller(call: Term, left: Term) -> bool:
+    """Whether they have one root, and the first argument that differs is a part of that of `left`."""
+    if _root(call) is not _root(left):
+        return False
+    differing = [(new, old) for new, old in zip(call.args, left.args, strict=True) if new is not old]
+    return any(new in subterms(old) for new, old in differing[:1])

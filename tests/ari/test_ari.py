@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from funlog import ApplyRule, ApplyRuleList, FunLogError, Program, load, term
+from funlog import ApplyRule, ApplyRuleList, FunLogError, Program, Stats, derivations, load, replay, rule_usage, term
+from funlog.strategy_text import read_strategy
 from tests.support import ROOT, SHARED, command, needs_shared
 
 PEANO = ROOT / "examples" / "peano.ari"
@@ -97,6 +98,47 @@ def test_a_condition_holds_if_some_reduct_matches(system, rules, expected):
 )
 def test_a_normal_form_does_not_decide_a_condition_without_confluence(system, rules):
     assert "yes" in steps("(f a)", system(CONDITIONAL + "(rule (f x) yes (= (g x) c))" + rules))
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "(rule (f x) yes (= x c)) (rule a (g a)) (rule a b) (rule b c)",  # behind an endless first choice
+        "(rule (f x) yes (= (pair x b) (pair y d))) (rule a (g a)) (rule b c) (rule c d)",  # beside an endless redex
+        "(rule (f x) yes (= (pair x b) c)) (rule a (g a)) (rule (pair x b) c)",  # orthogonal, but innermost is endless
+        "(rule (f x) yes (= (pair x b) c)) (rule a (g d)) (rule d a) (rule (pair x b) c)",
+        "(rule (f x) yes (= (g x) c)) (rule (g x) (g (pair x x))) (rule (g (pair (pair a a) y)) c)",  # it doubles
+    ],
+)
+def test_infinitely_many_reducts_hide_no_match(system, rules, compiled):
+    program = system(CONDITIONAL + rules)
+    assert ApplyRule("(f a)", "rules", program=program, compiled=compiled, max_steps=1000) is term("yes")
+    assert replay(next(derivations("(f a)", "rules", program=program, max_steps=1000))) is term("yes")
+
+
+@pytest.mark.parametrize("search", ["depth", "breadth"])
+def test_a_long_search_gives_each_reduct_with_its_derivation(system, search):
+    program = system(CONDITIONAL + "(rule (f x) y (= (pair x (pair x x)) y)) (rule a b) (rule b c) (rule c a)")
+    found = list(derivations("(f a)", "rules", program=program, search=search))
+    assert len({replay(derivation) for derivation in found}) == len(found) == 27
+
+
+def test_a_distant_match_is_found_without_trying_every_order(system):
+    tree = "a"
+    for _ in range(5):
+        tree = f"(pair {tree} {tree})"
+    program = system(
+        CONDITIONAL + f"(rule (f x) yes (= (pair {tree} x) (pair {tree.replace(' a', ' b')} y))) (rule a b)"
+    )
+    assert ApplyRule("(f c)", "rules", program=program, max_steps=5000) is term("yes")
+
+
+def test_conditions_add_no_rule_to_the_counts_and_read_back(system):
+    program, stats = system(CONDITIONAL + "(rule (f x) yes (= x c)) (rule a c) (rule b (g b))"), Stats()
+    ApplyRule("(f a)", "rules", program=program, stats=stats)
+    assert [count.rule.label for count in rule_usage(stats, program=program).rules] == ["rules"] * 3
+    assert read_strategy(str(program.labels["rules"])) == program.labels["rules"]
 
 
 def test_a_false_condition_over_orthogonal_rules_does_not_try_every_order(system):
