@@ -1,40 +1,38 @@
-"""`funlog unify LEFT RIGHT`, and the printing of unifiers, which the `unify` statement shares."""
+"""`funlog unify LEFT RIGHT`, and its bounds, which the `unify` statement shares."""
 
 from __future__ import annotations
 
-import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
-from functools import lru_cache, partial
-from itertools import starmap
-from typing import Any, TypeAlias
+from functools import partial
+from math import inf
+from time import process_time
+from typing import Any
 
+from funlog.budget import Budget
 from funlog.cli import options
 from funlog.cli.process import Status, report, standard_input
 from funlog.cli.session import Session
+from funlog.cli.unifier_printing import print_answers
 from funlog.errors import FunLogError, LimitExceeded, Source, Span
 from funlog.program import Program
-from funlog.syntax.printer import Standard
-from funlog.terms import Term
+from funlog.unify.notation import StateNotation
 from funlog.unify.problem import Problem
 from funlog.unify.search import DEFAULT_INCREMENT, Unifiers
-from funlog.unify.theories import Terms, is_sequence
-from funlog.unify.unifier import Unifier, entry_of, line_of, value_of
-
-_Show: TypeAlias = Callable[[Term], str]
+from funlog.unify.unifier import Unifier
 
 _DEFAULT_DEPTH = 20
 _DEFAULT_LIMIT = 100
-_ROWS_PER_TABLE = 100
-_TEXTS_KEPT = 1024  # the answers of a search have many values in common
+_DEFAULT_SECONDS = 5
 # A search without bounds may never end, so it cannot hold back every answer in case a later one covers it.
-_MOST_HELD_BACK = 1000
+MOST_HELD_BACK = 1000
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.epilog = (
-        f"Without --depth, --limit or --all it stops at depth {_DEFAULT_DEPTH} or {_DEFAULT_LIMIT} unifiers."
+        f"Without --depth, --limit or --all it stops at depth {_DEFAULT_DEPTH} or {_DEFAULT_LIMIT} unifiers; "
+        f"and if it has no budget either, after {_DEFAULT_SECONDS} seconds."
     )
     parser.add_argument("left", metavar="LEFT", help="a term with variables, or - to read one from standard input")
     parser.add_argument("right", metavar="RIGHT")
@@ -104,101 +102,62 @@ def print_unifiers(
     limit: int | None = None,
     depth: int | None = None,
     everything: bool = False,
+    shown: set[Unifier] | None = None,
     **search_options: Any,
 ) -> Status:
+    """The unifiers that are printed are added to `shown`."""
+    patience = _Patience(session.budget)
     if limit is None and depth is None and not everything:
         limit, depth = _DEFAULT_LIMIT, _DEFAULT_DEPTH
-    notation = Standard(program.flat)
+        if session.arguments.timeout is None and session.arguments.max_steps is None:
+            patience.seconds = _DEFAULT_SECONDS
+    with closing(search_for(problem, program, session, depth=depth, **search_options)) as found:
+        most_held = MOST_HELD_BACK if depth is None and not session.arguments.json else None
+        count = print_answers(patience.bounded(found._minimal(limit, most_held)), found, program, session, shown)
 
-    @lru_cache(_TEXTS_KEPT)
-    def show(term: Term) -> str:
-        chunks = []
-        for chunk in notation.chunks(term):
-            chunks.append(chunk)
-            session.budget.spend(len(chunk) // 100)  # a small graph can spell more text than any budget allows
-        return "".join(chunks)
-
-    as_json = session.arguments.json
-    found = Unifiers(
-        problem, partial(session.results, notation=notation), session.budget, depth=depth, **search_options
-    )
-    with closing(found):
-        patience = _MOST_HELD_BACK if depth is None and not as_json else None
-        answers = found._minimal(limit, patience)
-        if as_json:
-            count = _print_json(answers, found, show, session)
-        elif sys.stdout.isatty() and problem.variables:
-            count = _print_tables(answers, problem, show, session)
-        else:
-            count = _print_lines(answers, show, session)
-
-    session.progress.clear()
     place = f"{at}: " if at and at.source.name else ""
     if found.complete and not count:
         report(f"{place}no unifier")
     elif not found.complete:
-        reached = f"{count:,} unifier{'s' * (count != 1)}" if count == limit else f"depth {depth}"
+        reached = f"at {count:,} unifier{'s' * (count != 1)}" if count == limit else f"at depth {depth}"
+        reached = f"after {patience.seconds:g} s" if patience.ran_out else reached
         flags = "--limit" if at else "--depth, --limit or --all"
-        report(f"{place}stopped at {reached}; {'more' if count else 'unifiers'} may exist (see {flags})")
+        report(f"{place}stopped {reached}; {'more' if count else 'unifiers'} may exist (see {flags})")
     return Status.RESULT if count else Status.NO_RESULT
 
 
-def _print_json(answers: Iterator[Unifier], found: Unifiers, show: _Show, session: Session) -> int:
-    import json
+class _Patience:
+    """Ends a search after `seconds` of processor time, as a bound does. A tree of depth 20 can be far too large."""
 
-    @lru_cache(_TEXTS_KEPT)
-    def entry(variable: Term, value: Terms) -> str:
-        return json.dumps({show(variable): list(map(show, value)) if is_sequence(variable) else show(value[0])})[1:-1]
+    def __init__(self, budget: Budget) -> None:
+        self.seconds = inf
+        self.ran_out = False
+        self._budget = budget
 
-    objects: list[str] = []
-    stop: BaseException | None = None
-    try:
-        objects += (line_of(starmap(entry, unifier._values.items())) for unifier in answers)
-    except (LimitExceeded, KeyboardInterrupt) as error:
-        stop = error
-    session.progress.clear()
-    complete = json.dumps(found.complete and stop is None)
-    print(f'{{"unifiers": [{", ".join(objects)}], "complete": {complete}}}', flush=True)
-    if stop is not None:
-        raise stop
-    return len(objects)
+    def bounded(self, answers: Iterator[Unifier]) -> Iterator[Unifier]:
+        usual, end = self._budget.on_poll, process_time() + self.seconds
+
+        def on_poll() -> None:
+            usual()
+            if process_time() > end:
+                self.ran_out = True
+                raise LimitExceeded("the search takes too long")
+
+        while True:
+            self._budget.on_poll = on_poll  # only while searching: what was found is printed in full
+            try:
+                answer = next(answers, None)
+            except LimitExceeded:
+                if self.ran_out:
+                    return
+                raise
+            finally:
+                self._budget.on_poll = usual
+            if answer is None:
+                return
+            yield answer
 
 
-def _print_lines(answers: Iterator[Unifier], show: _Show, session: Session) -> int:
-    entry = lru_cache(_TEXTS_KEPT)(partial(entry_of, show=show))
-    on_terminal, count = sys.stdout.isatty(), 0
-    for unifier in answers:
-        count += 1
-        if on_terminal:
-            session.progress.clear()
-        sys.stdout.write(line_of(starmap(entry, unifier._values.items())) + "\n")
-        sys.stdout.flush()
-    return count
-
-
-def _print_tables(answers: Iterator[Unifier], problem: Problem, show: _Show, session: Session) -> int:
-    """One row for each unifier. A variable that stays is shown as itself."""
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    def cell(unifier: Unifier, variable: Term) -> Text:
-        value = unifier._values.get(variable)
-        return Text(show(variable), "dim") if value is None else Text(value_of(variable, value, show))
-
-    count = 0
-    while True:
-        columns = [Column(Text(show(variable)), overflow="fold") for variable in problem.variables]
-        table = Table(Column("#", justify="right"), *columns)
-        try:
-            for unifier in answers:
-                count += 1
-                table.add_row(str(count), *[cell(unifier, variable) for variable in problem.variables])
-                if table.row_count == _ROWS_PER_TABLE:
-                    break
-            else:
-                return count
-        finally:
-            if table.row_count:
-                session.progress.clear()
-                Console().print(table)
+def search_for(problem: Problem, program: Program, session: Session, **options: Any) -> Unifiers:
+    runner = partial(session.results, notation=StateNotation(problem, program.flat))
+    return Unifiers(problem, runner, session.budget, **options)

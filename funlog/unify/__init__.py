@@ -8,7 +8,7 @@ from funlog.unify.flat import Decide, Dissolve, Diverge, Loop, Overlap, Sequence
 from funlog.unify.free import Eliminate, Split
 from funlog.unify.inference import FirstOf
 from funlog.unify.problem import Problem
-from funlog.unify.procedure import Choose, Flat, Free, NonSuccess, Projection, Simplify, Success, Unify, Within
+from funlog.unify.procedure import Choose, CutOff, Flat, Free, NonSuccess, Projection, Simplify, Success, Unify, Within
 from funlog.unify.pruning import Count, DeadEnd, Gather
 from funlog.unify.search import Unifiers, unifiers
 from funlog.unify.simplification import Clash, Decompose, Delete, Leftover, Occurs, Solve
@@ -18,6 +18,7 @@ __all__ = [
     "Choose",
     "Clash",
     "Count",
+    "CutOff",
     "DeadEnd",
     "Decide",
     "Decompose",

@@ -13,19 +13,9 @@ from typing import NamedTuple, TypeVar
 from funlog.combinators import Choice, Fail, OrElse
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack, State
-from funlog.engine.strategy import (
-    Derived,
-    Elementary,
-    Linked,
-    Linker,
-    Strategy,
-    StrategyLike,
-    as_strategy,
-    combinator,
-    label_term,
-)
+from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy, StrategyLike, as_strategy, combinator
 from funlog.evaluation.evaluate import Bindings
-from funlog.terms import Integer, Term, Variable, compound, forms, integer
+from funlog.terms import Integer, Symbol, Term, Variable, compound, forms, integer
 from funlog.unify.states import FAILED, STATE, System, binding
 from funlog.unify.theories import Values, is_sequence
 
@@ -52,7 +42,7 @@ class UnificationRule(Elementary):
     _uncompared = ()
 
     def as_term(self) -> Term:
-        return label_term(self.label or "")
+        return compound(Symbol(self.label or ""), ())  # a bare name would be a label of the user's program
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         run.attempt(self, term, pending)
@@ -152,6 +142,8 @@ class _Moves:
         now = self.every
         if self.later and pending.scope.fair:
             run.defer(_take_each(self.later, state, pending, run), pending.scope)
+            if run.observer is not None:
+                run.observer.postponed(run.trail)
             now = self.now
         if len(now) == 1:  # which needs no choice point
             return now[0].take(state, pending, run)

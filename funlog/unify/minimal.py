@@ -2,85 +2,49 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterator
-from itertools import pairwise
+from collections.abc import Container
+from functools import lru_cache, partial
 
 from funlog.budget import Budget
-from funlog.terms import Variable
+from funlog.unify.dominance import Dominance
 from funlog.unify.instances import Answer, Instances
-from funlog.unify.theories import Terms, Theories, is_sequence, occurrences, variables_in
-
-_TRAIT_BITS = 2039
-_MOST_COUNTED = 40
+from funlog.unify.theories import Theories, variables_in
+from funlog.unify.traits import traits_of
 
 
 class Antichain:
-    """Answers that no earlier one covers.
-
-    Comparing every pair is slow, so an answer gets a mask of traits that all its instances have too.
-    """
+    """Answers that no earlier one covers. Only pairs whose traits allow it are compared."""
 
     def __init__(self, theories: Theories, budget: Budget, *, erasing: bool) -> None:
         self._covers = Instances(theories, budget, erasing=erasing).covers
-        self._theories = theories
+        self._traits = lru_cache(1)(partial(traits_of, theories=theories, erasing=erasing))
         self._budget = budget
-        self._erasing = erasing
-        self._masks: dict[Answer, int] = {}
         self._seen: set[Answer] = set()
-        self._open: list[tuple[int, Answer]] = []  # those with variables, as only they cover others
+        self._index = Dominance()
+        self._indexed: list[Answer] = []
+        self._waiting: list[Answer] = []  # ground answers cover no others, so they need no index while all are ground
 
     def admit(self, answer: Answer) -> bool:
         """Adds `answer`, unless an earlier one covers it."""
         if answer in self._seen:
             return False
         self._seen.add(answer)
-        self._budget.spend(len(self._open) // 10)
-        if self._open:
-            lacking = ~self._mask(answer)
-            candidates = [earlier for mask, earlier in self._open if not mask & lacking]
-            if any(self._covers(earlier, answer) for earlier in candidates):
-                self._masks.pop(answer)
+        if self._indexed:
+            candidates = self._index.below(self._traits(answer))
+            if any(self._covers(self._indexed[number], answer) for number in candidates):
                 return False
-        if any(map(variables_in, answer)):
-            self._open.append((self._mask(answer), answer))
+        self._waiting.append(answer)
+        if self._indexed or any(map(variables_in, answer)):
+            for admitted in self._waiting:
+                self._budget.spend(100)
+                self._index.add(self._traits(admitted))
+                self._indexed.append(admitted)
+            self._waiting.clear()
         return True
 
-    def covered_by(self, answer: Answer, others: Collection[Answer]) -> list[Answer]:
-        """Those of `others` that are instances of the answer which was admitted last."""
-        if not self._open or self._open[-1][1] is not answer:
+    def covered_by(self, answer: Answer, others: Container[Answer]) -> list[Answer]:
+        """Those of `others` that are instances of `answer`. All must have been admitted."""
+        if not self._indexed:
             return []
-        mask = self._mask(answer)
-        self._budget.spend(len(others))
-        return [other for other in others if not mask & ~self._mask(other) and self._covers(answer, other)]
-
-    def _mask(self, answer: Answer) -> int:
-        mask = self._masks.get(answer)
-        if mask is None:
-            traits = [(place, trait) for place, value in enumerate(answer) for trait in self._traits(value)]
-            mask = self._masks[answer] = sum({1 << hash(trait) % _TRAIT_BITS for trait in traits})
-        return mask
-
-    def _traits(self, value: Terms) -> Iterator[object]:
-        for end, items in enumerate([value[:_MOST_COUNTED], value[::-1][:_MOST_COUNTED]]):
-            for place, item in enumerate(items):
-                if is_sequence(item):
-                    break
-                if type(item) is not Variable:
-                    yield "at", end, place, item.head or item
-            else:
-                yield "length", len(items)
-        counts: Counter[object] = Counter([("top", item.head) for item in value if item.head])
-        counts["least"] = sum(not (self._erasing and is_sequence(item)) for item in value)
-        counts.update([("after", one.head, other.head) for one, other in pairwise(value) if one.head and other.head])
-        for item in value:
-            if item.head and not self._erasing and item.head not in self._theories.flat:
-                counts.update([("wide", item.head, width) for width in range(min(len(item.args), _MOST_COUNTED))])
-        parts = occurrences(value)
-        for part, count in parts.items():
-            if type(part) is not Variable and not self._theories.flattens(part.head):
-                counts[part.head or part] += count
-        for what, count in counts.items():
-            yield from ((what, least) for least in range(min(count, _MOST_COUNTED)))
-        if Variable not in map(type, parts):
-            yield value
+        candidates = [self._indexed[number] for number in self._index.above(self._traits(answer))]
+        return [other for other in candidates if other in others and self._covers(answer, other)]

@@ -57,6 +57,7 @@ class _CutOff(UnificationRule):
     """Gives up a state."""
 
     label = "CutOff"
+    gives_up = True
 
     def rewrites(self, term: Term, run: Run) -> Iterable[tuple[Term, Bindings]]:
         return [(compound(UNFINISHED, term.args[2:]), {})] if term.head is STATE else ()
@@ -64,6 +65,7 @@ class _CutOff(UnificationRule):
 
 Projection: Strategy = _Projection()
 Success: Strategy = _Success()
+CutOff: Strategy = _CutOff()
 
 Simplify = FirstOf(Clash, Leftover, Delete, Decompose, Occurs, Solve, Count)
 Free = Eliminate | Split
@@ -99,4 +101,4 @@ class Within(Strategy):
 
 def down_to(depth: int) -> Strategy:
     """`Unify` on the tree down to `depth`. A state below that gives an `Unfinished` result."""
-    return Projection >> Repeat(Within(depth) >> NonSuccess, IfThenElse(Within(depth), Success, _CutOff()))
+    return Projection >> Repeat(Within(depth) >> NonSuccess, IfThenElse(Within(depth), Success, CutOff))

@@ -109,13 +109,14 @@ class DeadEnd(Inference):
     def _may_be_solved(self, start: System, most: int, verdicts: dict[Term, bool], run: Run) -> bool:
         if len(verdicts) > 10 * _LARGEST_GRAPH:
             verdicts.clear()
+        start = _up_to_names(start)
         seen: set[Term] = set()
         path: list[Term] = []
-        waiting: list[Iterator[System | None]] = [iter([start])]
+        waiting: list[Iterator[System]] = [iter([start])]
         while waiting:
             run.budget.spend()
             for system in waiting[-1]:
-                if system is None or system.term in seen or verdicts.get(system.term) is False:
+                if system.term in seen or verdicts.get(system.term) is False:
                     continue
                 if not system.equations or system.term in verdicts:
                     verdicts.update(dict.fromkeys(path, True))
@@ -125,13 +126,18 @@ class DeadEnd(Inference):
                     return True
                 seen.add(system.term)
                 path.append(system.term)
-                waiting.append(iter([move.system for move in moves(self.step, system, run)]))
+                waiting.append(_up_to_names(move.system) for move in moves(self.step, system, run) if move.system)
                 break
             else:
                 waiting.pop()
                 del path[-1:]
         verdicts.update(dict.fromkeys(seen, False))
         return False
+
+
+def _up_to_names(system: System) -> System:
+    """The free rules bring in no new variables, so there the names do no harm."""
+    return system if system.theories.are_free else system.renamed
 
 
 def _parts_to_try(system: System) -> Iterator[tuple[System, int]]:

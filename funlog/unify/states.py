@@ -151,6 +151,18 @@ class System:
     def new_variables(self, count: int) -> list[Variable]:
         return [new_variable(self.facts.used + 1 + index) for index in range(count)]
 
+    @cached_property
+    def renamed(self) -> System:
+        """With its variables numbered from the left, so that systems which differ only in names become one."""
+        names: dict[Term, Term] = {
+            old: new_variable(number, Arity.SOME if is_sequence(old) else Arity.ONE)
+            for number, old in enumerate(variables_in(self.sides), 1)
+        }
+        marks = frozenset([(names[variable], head) for variable, head in self.facts.marks])
+        facts = Facts(self.theories, marks, frozenset([names[old] for old in self.facts.inner]), len(names))
+        sides = self.theories.substitute(self.sides, {old: (new,) for old, new in names.items()})
+        return System(zip(sides[::2], sides[1::2], strict=True), facts)
+
     def bound(self, values: Values, new: Terms = (), inner: Terms = ()) -> System | None:
         """The system with `values` put in and equal ends dropped, or None if that breaks a mark.
 

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from funlog import read_derivations, replay
 from funlog.cli.main import main
 from tests.support import command
 
@@ -93,6 +94,46 @@ def test_the_statement_uses_the_declarations_before_it(tmp_path, capsys):
     assert "line 4, column 11: the sequence variable zs__ cannot be a whole side" in err
 
 
-def test_the_tree_names_the_rules_and_marks_what_is_cut_off(unify):
-    err = unify("f(xs___, a)", "f(a, xs___)", "--depth", "2", "--tree")[2]
-    assert all(text in err for text in ("Projection", "Eliminate", "Solved(2", "CutOff", "Unfinished"))
+def test_a_trace_shows_equations_and_the_substitution_so_far(unify):
+    _, out, err = unify("g(x_, f(ys__), Failed(x_))", "g(h(z_), f(a, z_), Failed(h(b)))", "--trace")
+    states = [line.strip() for line in err.splitlines() if line.startswith("   ")]
+    assert states[0] == "{g(x_, f(ys__), Failed(x_)) = g(h(z_), f(a, z_), Failed(h(b)))}"
+    assert "{h(z_) = h(b)} with {x_ -> h(z_), ys__ -> [a, z_]}" in states
+    assert states[-1] == out.strip() == "{x_ -> h(b), ys__ -> [a, b], z_ -> b}"
+
+
+def test_the_tree_shows_marks_and_failures(unify):
+    err = unify("f(x_)", "f(a)", "--flat", "f", "--tree")[2]
+    assert "Decide → {f(x_) = f(a), x_ is not f(___)}" in err
+    assert "Leftover → no solution  ✗ dead end" in err
+
+
+def test_a_state_at_the_depth_bound_is_neither_a_result_nor_a_dead_end(unify):
+    _, out, err = unify("f(xs___)", "f(a)", "--flat", "f", "--depth", "2", "--tree", "--trace")
+    assert err.count("✓ result") == err.count("\nresult ") + 1 == len(out.splitlines()) == 2
+    assert "CutOff → below the depth bound  … open" in err
+    assert all("no solution" in line for line in err.splitlines() if "dead end" in line)
+
+
+def test_an_exported_search_replays_from_the_file_alone(unify, tmp_path):
+    out = unify("f(xs___)", "f(a)", "--flat", "f", "--depth", "3", "--export", str(tmp_path / "search.json"))[1]
+    solved = [replay(derivation) for derivation in read_derivations(tmp_path / "search.json")]
+    assert [state.head.name for state in solved] == ["Solved"] * len(out.splitlines()) != []
+
+
+def test_the_default_bounds_end_a_search_whose_tree_is_too_large(unify, monkeypatch):
+    monkeypatch.setattr("funlog.cli.unify._DEFAULT_SECONDS", 0.3)
+    problem = ("[f(x___, a, x___, b), z_]", "[f(y___, x___, y___), c]", "--restricted-flat", "f", "--json")
+    status, out, err = unify(*problem)
+    assert (status, json.loads(out)) == (1, {"unifiers": [], "complete": False})
+    assert "stopped after 0.3 s; unifiers may exist" in err
+    assert unify(*problem, "--timeout", "0.5")[0] == 3
+
+
+def test_what_was_found_before_the_default_time_is_printed(unify, monkeypatch):
+    monkeypatch.setattr("funlog.cli.unify._DEFAULT_SECONDS", 0.3)
+    monkeypatch.setattr("funlog.cli.unify._DEFAULT_LIMIT", 10**9)
+    status, out, err = unify("f(xs___)", "f(ys___)", "--flat", "f")
+    assert status == 0
+    assert "{xs___ -> [ys___]}" in out.splitlines()
+    assert "stopped after 0.3 s; more may exist" in err

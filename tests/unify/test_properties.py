@@ -8,6 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from funlog import LimitExceeded, unifiers
+from funlog.budget import Budget
+from funlog.unify.dominance import Dominance
+from funlog.unify.instances import Instances
+from funlog.unify.traits import traits_of
 from tests.unify.oracle import Oracle, is_sequence, plain, plain_values, text
 
 THEORIES = {
@@ -115,3 +119,22 @@ def test_every_small_solution_of_an_endless_problem_is_covered_in_time(left, rig
         values = plain_values(next(found))
         assert oracle.is_unifier(values)
         missing = [solution for solution in missing if not oracle.covers(values, solution)]
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+@given(data=st.data(), erasing=st.booleans())
+@settings(max_examples=settings().max_examples // 4)
+def test_the_index_of_traits_misses_no_instance(theory, data, erasing):
+    oracle = data.draw(problems(*THEORIES[theory]))
+    sides = text(oracle.left), text(oracle.right)
+    problem = unifiers(*sides, flat=oracle.flat, restricted_flat=oracle.restricted).problem
+    found, _ = search(oracle, minimize=False)
+    answers = [tuple(unifier._values.get(one, (one,)) for one in problem.variables) for unifier in found]
+    traits = [traits_of(answer, problem._theories, erasing=erasing) for answer in answers]
+    index, covers = Dominance(), Instances(problem._theories, Budget(), erasing=erasing).covers
+    for entry in traits:
+        index.add(entry)
+    for general, special in permutations(range(len(answers)), 2):
+        if covers(answers[general], answers[special]):
+            assert general in index.below(traits[special])
+            assert special in index.above(traits[general])

@@ -5,8 +5,10 @@ from itertools import islice
 
 import pytest
 
-from funlog import ApplyRuleList, Once, Repeat, RuleError, derivations, results, term
+from funlog import ApplyRuleList, Once, Program, Repeat, RuleError, derivations, results, term
 from funlog import unify as rules
+from funlog.engine.strategy import Strategy
+from funlog.strategy_text import read_strategy
 from funlog.unify import DeadEnd, FirstOf, NonSuccess, Problem, Projection, Success, Unify
 from tests.support import texts
 
@@ -92,9 +94,20 @@ def test_a_variant_may_mix_in_text_rules():
 
 def test_a_derivation_names_the_rules():
     [derivation] = derivations(Problem([("f(x_, ys__)", "f(a, b)")]).start, Unify)
-    assert [str(step.rule) for step in derivation.steps] == ["Projection", "Decompose", "Solve", "Success"]
+    assert [step.label for step in derivation.steps] == ["Projection", "Decompose", "Solve", "Success"]
 
 
 def test_dead_end_follows_only_inference_rules():
     with pytest.raises(RuleError, match="DeadEnd cannot follow"):
         DeadEnd(Success)
+
+
+@pytest.mark.parametrize("name", [name for name in rules.__all__ if isinstance(getattr(rules, name), Strategy)])
+def test_every_part_reads_back(name):
+    assert read_strategy(str(getattr(rules, name))) == getattr(rules, name)
+
+
+def test_the_names_of_the_rules_stay_free_as_labels():
+    program = Program()
+    program.declare("Clash", read_strategy("a :> b"))
+    assert texts("a", "Clash | Clash()", program=program) == ["b"]

@@ -4,6 +4,7 @@ from itertools import islice
 import pytest
 
 from funlog import FunLogError, LimitExceeded, Program, Stats, Symbol, Variable, term, unifiers
+from funlog.unify.instances import Instances
 
 f, g, a = map(Symbol, "fga")
 
@@ -169,3 +170,11 @@ def test_a_unifier_is_a_value_that_applies_and_composes():
 def test_bad_input_is_refused_at_the_call(arguments, options, message):
     with pytest.raises(FunLogError, match=message):
         unifiers(*arguments, **options)
+
+
+@pytest.mark.parametrize("theory", ["flat", "restricted_flat"])
+def test_minimising_compares_few_of_the_pairs(theory, monkeypatch):
+    compared, covers = [], Instances.covers
+    monkeypatch.setattr(Instances, "covers", lambda *arguments: compared.append(None) or covers(*arguments))
+    assert len(unifiers("f(xs___)", "f(ys___)", **{theory: ["f"]}).minimal(400)) == 400
+    assert len(compared) < 400 * 400 // 10
