@@ -22,7 +22,9 @@ _COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = (sys.argv[1:] if argv is None else argv) or ["repl"]
+    argv = sys.argv[1:] if argv is None else argv
+    if not argv or (argv[0].startswith("-") and not {*argv} & {"-h", "--help", "--version", *_COMMANDS}):
+        argv = ["repl", *argv]
     parser = ArgumentParser(prog="funlog", description="A rule and strategy workbench.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"funlog {__version__}")
     subcommands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)

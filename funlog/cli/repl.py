@@ -6,7 +6,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from funlog.cli.options import add_program_options
-from funlog.cli.process import Status, standard_input
+from funlog.cli.process import Status
+from funlog.repl.piped import run_script
 from funlog.repl.settings import add_settings
 from funlog.repl.shell import Shell
 
@@ -19,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 def execute(arguments: Namespace) -> int:
     shell = Shell(arguments)
     if not sys.stdin.isatty():
-        return _status_of_script(shell.feed(standard_input()))
+        return _status_of_script(run_script(shell))
     from funlog.repl.prompt import converse
 
     converse(shell)

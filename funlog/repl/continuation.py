@@ -1,18 +1,25 @@
-"""The results of an `apply` that have not been printed yet."""
+"""The results of an `apply` or `unify` that have not been printed yet."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from copy import copy
+from itertools import islice
+from typing import TYPE_CHECKING
 
 from funlog.cli.answers import print_results
+from funlog.cli.process import Status
 from funlog.cli.session import Session
 from funlog.engine.trail import Observer, Trail
-from funlog.formats.queries import Apply
+from funlog.formats.queries import Apply, Unify
 from funlog.program import Program
 from funlog.repl.settings import without_views
 from funlog.terms import Term
+
+if TYPE_CHECKING:
+    from funlog.unify import Unifier
 
 
 class _LastTrail(Observer):
@@ -76,3 +83,30 @@ class Continuation:
 
         retracer = retracer_for(self._query.subject, self._query.strategy, self._program)
         draw_derivation(f"result {self._shown}", retracer.derivation(self._last.trail, result), settings.max_drawn)
+
+
+class UnifyContinuation:
+    """The first search is bounded in depth. So for more answers it begins again, and passes over those printed."""
+
+    def __init__(self, query: Unify, program: Program) -> None:
+        from funlog.unify import Problem
+
+        self._problem = Problem(query.equations, program=program, at=query.at)
+        self._program = copy(program)
+        self._at = query.at
+        self._shown: set[Unifier] = set()
+
+    def print_first(self, session: Session, limit: int | None) -> Status:
+        from funlog.cli.unify import print_unifiers
+
+        return print_unifiers(self._problem, self._program, session, at=self._at, limit=limit, shown=self._shown)
+
+    def print_more(self, settings: Namespace, limit: int | None) -> int:
+        from funlog.cli.unifier_printing import print_answers
+        from funlog.cli.unify import MOST_HELD_BACK, search_for
+
+        shown, program = self._shown, self._program
+        with Session(without_views(settings)) as session, closing(search_for(self._problem, program, session)) as found:
+            answers = found._minimal(limit and limit + len(shown), MOST_HELD_BACK)
+            unseen = (unifier for unifier in answers if unifier not in shown)
+            return print_answers(islice(unseen, limit), found, program, session, shown)

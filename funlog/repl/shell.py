@@ -13,10 +13,10 @@ from funlog.cli.options import positive_count
 from funlog.cli.process import Status, guarded, report
 from funlog.cli.session import Session
 from funlog.errors import FunLogError, ParseError, Source, UnfinishedText, printable, suggest
-from funlog.formats.queries import Apply
+from funlog.formats.queries import Unify
 from funlog.program import Program
 from funlog.repl import settings
-from funlog.repl.continuation import Continuation
+from funlog.repl.continuation import Continuation, UnifyContinuation
 from funlog.repl.reading import Entry, entries, read_application, read_apply
 from funlog.repl.workspace import Workspace
 from funlog.syntax.reader import read_statements
@@ -46,7 +46,7 @@ class Shell:
         self.workspace = Workspace(Program(flat=arguments.flat, orderless=arguments.orderless))
         self.finished = False
         self._settings = arguments
-        self._continuation: Continuation | None = None
+        self._continuation: Continuation | UnifyContinuation | None = None
         self._stepper: Stepper | None = None
         for path in arguments.file:
             self.workspace.load(path)
@@ -105,15 +105,17 @@ class Shell:
         program, limit = workspace.program, self._settings.limit
         self._continuation = None
         with Session(self._settings) as session:
+            if isinstance(query, Unify):
+                self._continuation = UnifyContinuation(query, program)
+                return self._continuation.print_first(session, limit)
             status = answer(query, program, session, limit)
-        if isinstance(query, Apply):
-            shown = limit if query.all_results else 1
-            self._continuation = Continuation(query, program, shown if status == Status.RESULT else None)
+        shown = limit if query.all_results else 1
+        self._continuation = Continuation(query, program, shown if status == Status.RESULT else None)
         return status
 
     def _next(self, entry: Entry) -> None:
         if self._continuation is None:
-            raise FunLogError("there is nothing to go on with", mend="next follows an apply")
+            raise FunLogError("there is nothing to go on with", mend="next follows an apply or a unify")
         wanted = None if entry.argument == "all" else _count(entry.argument or "1")
         if not self._continuation.print_more(self._settings, wanted):
             report("no more results")
@@ -177,7 +179,7 @@ class Shell:
             return
         name, *value = entry.argument.split(maxsplit=1)
         settings.change(self._settings, name.removeprefix("--"), "".join(value).strip('"'))
-        if self._continuation is not None:
+        if isinstance(self._continuation, Continuation):
             self._continuation.suspend()
 
     def _help(self, entry: Entry) -> None:
@@ -197,7 +199,7 @@ class Command(NamedTuple):
 
 
 COMMANDS = {
-    "next": Command(Shell._next, "[N | all]", "print more results of the last apply"),
+    "next": Command(Shell._next, "[N | all]", "print more results of the last apply or unify"),
     "step": Command(Shell._step, "STRATEGY on TERM", "list the possible steps; type a number to take one"),
     "back": Command(Shell._back, "[N]", "take steps back"),
     "path": Command(Shell._path, "", "show the steps taken so far"),

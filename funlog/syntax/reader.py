@@ -31,6 +31,8 @@ from funlog.terms import (
 )
 
 _RULE_ARROW = "a rule is written left :> right"
+STATEMENT_START = re.compile(r"^[^\s#)\]}]", re.MULTILINE)
+
 _GRAMMAR = Grammar(
     os.path.join(os.path.dirname(__file__), "funlog.lark"),
     "text",
@@ -99,7 +101,7 @@ def statement_spans(source: Source) -> Iterator[Span]:
     first = next(_GRAMMAR.scan(source.whole()))
     if not first[1]:
         return
-    later = re.compile(r"^[^\s#)\]}]", re.MULTILINE).finditer(source.text, first[2] + 1)
+    later = STATEMENT_START.finditer(source.text, first[2] + 1)
     starts = [first[2], *(found.start() for found in later)]
     for start, end in zip(starts, [*starts[1:], len(source.text)], strict=True):
         yield Span(source, start, start + len(source.text[start:end].rstrip()))

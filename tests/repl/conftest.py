@@ -1,4 +1,3 @@
-import io
 import sys
 from typing import NamedTuple
 
@@ -14,13 +13,15 @@ class Outcome(NamedTuple):
 
 
 @pytest.fixture
-def piped(monkeypatch, capsys):
+def piped(monkeypatch, capsys, tmp_path):
     """Runs the REPL on a script in this process, which is much quicker than starting one."""
 
     def run(script, *flags):
-        data = script.encode() if isinstance(script, str) else script
-        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
-        status = main(["repl", *map(str, flags)])
+        path = tmp_path / "script"
+        path.write_bytes(script.encode() if isinstance(script, str) else script)
+        with path.open() as file:
+            monkeypatch.setattr(sys, "stdin", file)
+            status = main(["repl", *map(str, flags)])
         printed = capsys.readouterr()
         return Outcome(printed.out.splitlines(), printed.err, status)
 

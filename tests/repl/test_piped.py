@@ -151,3 +151,20 @@ def test_mutated_scripts_raise_nothing(piped):
         assert "\x1b" not in done.messages + "".join(done.lines)
         statuses.add(done.status)
     assert {0, 2} <= statuses
+
+
+def test_next_goes_on_with_a_unify_past_its_default_depth(piped):
+    lines = piped("unify [xs___, a] = [a, xs___]\nnext\nnext 2").lines
+    assert lines == [f"{{xs___ -> [{', '.join('a' * count)}]}}" for count in range(23)]
+
+
+def test_next_ends_with_the_unifiers(piped):
+    done = piped("restricted_flat f\nset limit 1\nunify f(xs___) = f(a, b)\nnext\nnext all\nnext")
+    assert len(set(done.lines)) == len(done.lines) == 5
+    assert done.messages.count("no more results") == 1
+
+
+def test_a_byte_that_is_not_utf8_spoils_only_its_statement(piped):
+    done = piped(b"apply Id to a # caf\xe9\napply Id to caf\xe9\napply Id to b\n")
+    assert (done.lines, done.status) == (["a", "b"], 2)
+    assert "line 2, column 16: the encoding is not UTF-8" in done.messages
