@@ -7,9 +7,10 @@ from functools import cache, cached_property
 from typing import Unpack
 
 from funlog.api import ApplyRule
-from funlog.combinators import Id, IfThenElse, Once
+from funlog.combinators import Fail, Id, IfThenElse, Once
 from funlog.compiler import Compiler
-from funlog.engine.run import Run
+from funlog.engine.run import NEXT_LEVEL, Run
+from funlog.engine.scope import branch
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Derived, Linked, Linker, Strategy, combinator
 from funlog.errors import RuleError, Span, suggest
@@ -155,10 +156,22 @@ class _Attempt(Derived):
         then: Strategy = Id if start is None else _Attempt(algorithm, start, 0)
         if production.evaluates:
             then = _Evaluate(algorithm, production) >> then
-        return IfThenElse(Once(production), then, _Attempt(algorithm, self.start, self.rank + 1))
+        return IfThenElse(_First(production), then, _Attempt(algorithm, self.start, self.rank + 1))
 
     def as_term(self) -> Term:
         return self.algorithm.as_term()
+
+
+class _First(Once):
+    """`Once`, but in a breadth-first search its step counts as a level.
+
+    The engine's own turns are too long here: a register that doubles fills the memory within a few dozen steps.
+    """
+
+    printed_name = "Once"
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return branch(term, self.step, NEXT_LEVEL if pending.scope.fair else None, Fail, pending, run, once=True)
 
 
 class _Evaluate(Strategy):

@@ -141,7 +141,12 @@ def test_an_endless_run_meets_its_timeout():
 
 
 def test_an_endless_run_gives_way_in_a_breadth_first_search():
-    assert next(results("[b, a]", parse("a -> a") | SORT, search="breadth", max_steps=20_000)) is term("[a, b]")
+    assert next(results("[b, a]", parse("a -> a") | SORT, search="breadth", max_steps=100)) is term("[a, b]")
+
+
+def test_a_register_that_doubles_gives_way_before_it_is_large():
+    doubling = parse("A = {a,b}; double [qvar[]; 1: x -> xx, x in A*]")
+    assert next(results("[b, a]", doubling | SORT, search="breadth", max_steps=15)) is term("[a, b]")
 
 
 def test_recursion_does_not_use_the_python_stack():
