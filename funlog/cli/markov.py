@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Collection
+from collections.abc import Collection, Generator
 from contextlib import closing
 
+from funlog.cli.answers import print_results
 from funlog.cli.options import add_run_options
 from funlog.cli.process import Status, report
 from funlog.cli.session import Session
@@ -16,12 +17,14 @@ from funlog.markov.algorithm import Algorithm
 from funlog.markov.reader import read_file
 from funlog.markov.registers import RegisterNotation, read_register
 from funlog.program import Program
+from funlog.terms import Term
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", metavar="FILE", help="a -> b lines, bracket notation or S-expression commands")
     parser.add_argument("input", metavar="INPUT", help="the register at the start")
     parser.add_argument("--name", metavar="ALGORITHM", help="run this algorithm, not the one defined last")
+    parser.add_argument("--json", action="store_true", help="print the final register as JSON")
     add_run_options(parser)
     # An input may start with a minus, unless it looks like a long flag.
     parser._negative_number_matcher = re.compile("-(?!-[a-z]{3})")
@@ -40,9 +43,14 @@ def execute(arguments: Namespace) -> int:
     with Session(arguments, own_trace=True) as session:
         observer = _trace(algorithm, traced, notation, session) if traced else None
         found = session.results(register, algorithm, Program(), only_first=True, notation=notation, observer=observer)
-        with closing(found):
-            session.print_term(next(found), notation)
+        print_results(_only(found), notation, session, None)
     return Status.RESULT
+
+
+def _only(found: Generator[Term, None, None]) -> Generator[Term, None, None]:
+    """An algorithm has one result, so nothing is left to search after it."""
+    with closing(found):
+        yield next(found)
 
 
 def _trace(algorithm: Algorithm, traced: Collection[str], notation: RegisterNotation, session: Session) -> Observer:

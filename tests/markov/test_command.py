@@ -104,3 +104,11 @@ def test_counts_trees_and_exports_come_with_it(markov, tmp_path):
 def test_the_examples(name, given, result, capsys):
     assert main(["markov", str(EXAMPLES / f"{name}.markov"), given]) == 0
     assert capsys.readouterr().out == result + "\n"
+
+
+def test_json(tmp_path, capsys):
+    (path := tmp_path / "sort.markov").write_text("ba -> ab")
+    assert main(["markov", str(path), 'bba"', "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"results": ['abb"'], "complete": True}
+    assert main(["markov", str(path), "bba", "--json", "--max-steps", "1"]) == 3
+    assert json.loads(capsys.readouterr().out) == {"results": [], "complete": False}
