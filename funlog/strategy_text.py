@@ -9,7 +9,7 @@ from funlog.combinators import Choice, Compose, Fail, Id, Ref
 from funlog.engine.strategy import COMBINATORS, Strategy, too_nested
 from funlog.errors import FunLogError, ParseError, RuleError, Span
 from funlog.limits import MAX_STRATEGY_NESTING
-from funlog.matching.variables import Scope, plain_name, with_plain_calls
+from funlog.matching.variables import Scope, plain_name
 from funlog.program import Program, program_or_default
 from funlog.rules.rule import Rule, Where
 from funlog.syntax.literals import is_plain_name
@@ -101,8 +101,6 @@ def label_in(syntax: Term) -> str | None:
 def as_call(syntax: Term) -> tuple[str, tuple[Term, ...]] | None:
     """The name and arguments of `name(...)`."""
     head, arguments = syntax.head, syntax.args
-    if head is forms.ANY_HEAD and isinstance(name := plain_name(arguments[0]), Symbol):
-        return name.name, arguments[1:]
     if head is None or isinstance(head, forms.Marker) or head in OPERATORS:
         return None
     return head.name, arguments
@@ -130,7 +128,7 @@ def _without_guards(syntax: Term) -> tuple[Term, list[Term]]:
     guards = []
     while syntax.head is forms.GUARDED:
         syntax, guard = syntax.args
-        guards.append(with_plain_calls(guard))
+        guards.append(guard)
     return syntax, guards[::-1]
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 from funlog.cli.process import Status, report
 from funlog.cli.session import Session
-from funlog.errors import LimitExceeded
+from funlog.errors import FunLogError, LimitExceeded
 from funlog.formats.queries import Apply, Query, Unify
 from funlog.program import Program
 from funlog.syntax.notation import Notation
@@ -59,8 +59,9 @@ def print_results(found: Generator[Term, None, None], notation: Notation, sessio
                     break
             else:
                 complete = True
-    except (LimitExceeded, KeyboardInterrupt):
-        _print_json(session, texts, complete=False)
+    except (FunLogError, KeyboardInterrupt) as error:
+        if texts or isinstance(error, LimitExceeded | KeyboardInterrupt):
+            _print_json(session, texts, complete=False)
         raise
     _print_json(session, texts, complete=complete)
     return count

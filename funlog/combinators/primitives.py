@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import repeat
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
@@ -56,6 +57,9 @@ class _Chain(Strategy):
         for operand in map(as_strategy, operands):
             row += operand.operands if isinstance(operand, type(self)) else (operand,)
         self._set(operands=tuple(row) or (self._unit,))
+
+    def map(self, change: Callable[[Strategy], Strategy]) -> Self:
+        return type(self)(*map(change, self.operands))
 
     def as_term(self) -> Term:
         *earlier, term = [operand.as_term() for operand in self.operands]

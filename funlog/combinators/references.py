@@ -32,7 +32,10 @@ class Ref(Strategy):
         def body() -> Strategy:
             return linker.link(linker.lookup(self.name, self.arguments, self.at))
 
-        return Deferred(self, body, is_closure=True) if linker.is_recursive(self.name) else body()
+        if not linker.is_recursive(self.name):
+            return body()
+        # Wherever it is mentioned, it must be one closure.
+        return linker.link(self._replace(at=None)) if self.at else Deferred(self, body, is_closure=True)
 
     def as_term(self) -> Term:
         if self.arguments:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
+from funlog.budget import Budget
 from funlog.combinators import RWRule
 from funlog.compiler import walks
 from funlog.compiler.rule_sets import RuleSet
 from funlog.engine import scope
 from funlog.engine.run import Run
-from funlog.engine.stack import Frame, Outcome, Stack
+from funlog.engine.stack import Frame, Outcome, Stack, State
 from funlog.engine.strategy import Linked, Strategy
-from funlog.terms import Symbol, Term
+from funlog.terms import Term
 
 if TYPE_CHECKING:
     from funlog.compiler.innermost import Normaliser
@@ -42,7 +43,7 @@ class NormalForm(Linked):
         return self._make_normaliser()
 
     @cached_property
-    def _reach(self) -> Callable[[Symbol], float]:
+    def _reach(self) -> Callable[[Term], float]:
         return walks.reach_of(self._rules.rules) if self._rules else lambda _: inf
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
@@ -58,30 +59,44 @@ class NormalForm(Linked):
 
 
 class NormalFormFirst(Linked):
-    """A closure whose first result is a normal form: that one is computed directly, the others by the search."""
+    """A closure whose first result is a normal form: that one is computed directly, the others by `search`.
 
-    def __init__(self, source: Strategy, direct: NormalForm, search: Strategy, pure: bool) -> None:
+    Both ways end in `leave`, which lets no result through twice.
+    """
+
+    def __init__(self, source: Strategy, direct: NormalForm, search: Strategy, leave: Strategy, pure: bool) -> None:
         self.source = source
         self._direct = direct
         self._search = search
+        self._leave = leave
         self._pure = pure
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         # The search takes the first steps again, which an impure rule would notice.
-        if pending.scope.fair or not run.distinct or not (self._pure or run.only_first):
+        is_last = (
+            pending.frame is pending.scope and pending.scope.height is not None if pending.depth else run.only_first
+        )
+        if (
+            pending.scope.fair
+            or not run.distinct
+            or not (self._pure or is_last)
+            or term in pending.seen_by(self._search)
+        ):
             return term, self._search, pending
-        sieve = Stack(_Sieve(), pending)
-        return iter([(term, self._direct, sieve), (term, self._search, sieve)])
+        return self._ways(term, pending, run.budget)
+
+    def _ways(self, term: Term, pending: Stack, budget: Budget) -> Iterator[State]:
+        before, arrival = budget.steps, _Arrival(self._leave)
+        yield term, self._direct, Stack(arrival, pending)
+        budget.steps -= (budget.steps if arrival.steps is None else arrival.steps) - before  # not to be charged twice
+        yield term, self._search, pending
 
 
-class _Sieve(Frame):
-    """Lets the first result through only once."""
-
-    def __init__(self) -> None:
-        self._first: Term | None = None
+class _Arrival(Frame):
+    def __init__(self, then: Frame) -> None:
+        self._then = then
+        self.steps: int | None = None
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        if term is self._first:
-            return None
-        self._first = self._first or term
-        return term, None, pending
+        self.steps = run.budget.steps
+        return term, self._then, pending

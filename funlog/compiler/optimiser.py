@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from funlog.combinators import (
     NF,
     Choice,
-    Compose,
     Exhaust,
     Fail,
     Id,
@@ -110,18 +109,20 @@ class Compiler(PlainLinker):
         linked = rewrite.linked(self)
         assert isinstance(linked, RWRule)
         rules = linked.step if isinstance(linked.step, RuleSet) else None
+        if self._counting and not rewrite.extension:
+            rules = self._rule_set(rewrite.step)
         return NormalForm(source, linked, rules, partial(self._normaliser, rewrite), watch)
 
     def _normal_form_first(self, closure: Strategy, rewrite: RWRule) -> Strategy:
-        assert isinstance(closure, Derived)
-
         def body() -> Strategy:
-            # The search must come back to itself, not to the shortcut.
-            return self.link(_replaced(closure.definition(), closure, search))
+            """The closure's definition, made to come back to the search and not to the shortcut."""
+            step = self.link(rewrite)
+            return IfThenElse(step, search, leave) if isinstance(closure, NF) else step >> search | leave
 
         search = Deferred(closure, body, is_closure=True)
+        leave = Deferred(Id, lambda: Id, is_closure=True)
         direct = self._normal_form(closure, rewrite, watch=True)
-        return NormalFormFirst(closure, direct, search, self._is_pure(rewrite))
+        return NormalFormFirst(closure, direct, search, leave, self._is_pure(rewrite))
 
     def _innermost_rules(self, rewrite: Strategy) -> RuleSet | None:
         if not isinstance(rewrite, RWRule) or rewrite.traversal != "LeftmostIn" or rewrite.prohibit:
@@ -163,13 +164,3 @@ class Compiler(PlainLinker):
             waiting += [item for item in inner if item not in seen]
             seen.update(inner)
         return not waiting
-
-
-def _replaced(strategy: Strategy, old: Strategy, new: Strategy) -> Strategy:
-    if strategy is old:
-        return new
-    return (
-        strategy.map(lambda part: _replaced(part, old, new))
-        if isinstance(strategy, Choice | Compose | IfThenElse)
-        else strategy
-    )

@@ -11,13 +11,15 @@ from math import inf
 from typing import NamedTuple
 
 from funlog.budget import Budget, too_deep
+from funlog.compiler.decisions import is_rigid
 from funlog.engine.scope import Procedure
 from funlog.engine.stack import Frame
 from funlog.limits import MAX_EVALUATION_DEPTH
-from funlog.matching.patterns import Blank, Either, Inside, Literal, Pattern, walk
+from funlog.matching.patterns import Application, Blank, Either, Inside, Literal, Pattern, walk
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.syntax.notation import head_of
 from funlog.terms import LIST, Symbol, Term, Theory, compound, fold, subterms
+from funlog.terms.core import shape_of
 
 _FEWEST_REMEMBERED = 20_000
 
@@ -108,7 +110,7 @@ class _Open:
         return theory.build(self.head, tuple(self.args))
 
 
-def outermost(root: Term, stepper: Stepper, reach: Callable[[Symbol], float], budget: Budget, watch: bool) -> Procedure:
+def outermost(root: Term, stepper: Stepper, reach: Callable[[Term], float], budget: Budget, watch: bool) -> Procedure:
     step, first, prohibit, theory = stepper
     normal: set[Term] = set()
     capacity = _FEWEST_REMEMBERED
@@ -133,7 +135,7 @@ def outermost(root: Term, stepper: Stepper, reach: Callable[[Symbol], float], bu
                 if cycle.closes(whole):
                     return None
         elif term.head and term.args and term not in normal and term.head not in prohibit:
-            horizon = inf if term.head in theory.orderless else len(path) + reach(term.head)
+            horizon = inf if term.head in theory.orderless else len(path) + reach(term)
             path.append(
                 _Open(term, max(horizon, path[-1].horizon), path[-1].width) if path else _Open(term, horizon, 0)
             )
@@ -155,9 +157,9 @@ def outermost(root: Term, stepper: Stepper, reach: Callable[[Symbol], float], bu
                 normal, capacity = _still_in_use(normal, (item for ancestor in path for item in ancestor.args))
 
 
-def reach_of(rules: list[MatchingRule]) -> Callable[[Symbol], float]:
-    """For each head, how far down the rules look into a term with that head to decide whether they apply."""
-    by_head: dict[Symbol | None, float] = {None: 0}
+def reach_of(rules: list[MatchingRule]) -> Callable[[Term], float]:
+    """How far down the rules look into a compound to decide whether they apply to it."""
+    by_root: dict[object, float] = {None: 0}  # by shape, by head, and for any
     for rule in rules:
         pattern = rule.pattern
         if isinstance(pattern, Literal) and pattern.term.head is None:
@@ -166,9 +168,11 @@ def reach_of(rules: list[MatchingRule]) -> Callable[[Symbol], float]:
         names = [name for part in parts for name in part.names]
         unbounded = len(set(names)) < len(names) or any(part.guards or isinstance(part, Inside) for part in parts)
         simple = isinstance(rule, LinkedRule) and not rule.clauses and not unbounded
-        head = pattern.term.head if isinstance(pattern, Literal) else getattr(pattern, "head", None)
-        by_head[head] = max(by_head.get(head, 0), _height(parts) if simple else inf)
-    return lambda head: max(by_head.get(head, 0), by_head[None])
+        root = pattern.term._shape if isinstance(pattern, Literal) else None
+        if isinstance(pattern, Application):
+            root = shape_of(pattern.head, len(pattern.parts)) if is_rigid(pattern) else pattern.head
+        by_root[root] = max(by_root.get(root, 0), _height(parts) if simple else inf)
+    return lambda term: max(by_root.get(term._shape, 0), by_root.get(term.head, 0), by_root[None])
 
 
 def _height(parts: list[Pattern]) -> int:

@@ -171,9 +171,11 @@ class Run:
         revisit = term in seen
         seen.add(term)
         if not self.distinct:
-            visit = Visit(self.trail, closure, term, pending)
+            visit = Visit(self.trail, term, seen)
             past = self.trail.backwards() if revisit and self.trail else ()
-            revisit = any(isinstance(earlier, Visit) and earlier.place == visit.place for earlier in past)
+            revisit = any(
+                isinstance(earlier, Visit) and earlier.term is term and earlier.seen is seen for earlier in past
+            )
             self.trail = visit
         if revisit and self.observer is not None:
             self.observer.revisited(self.trail, term)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 from funlog.terms import Term
 
@@ -21,6 +21,7 @@ class Frame:
     """Something that can be applied to a term: a strategy, or what is left of one that is under way."""
 
     __slots__ = ()
+    is_stateless: ClassVar[bool] = False  # equal frames then stand for the same work
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         raise NotImplementedError
@@ -46,12 +47,24 @@ class Stack:
         self.rest = rest
         self.scope: Scope = rest.scope
         self.depth: int = rest.depth + 1
-        self.seen: dict[Frame, set[Term]] | None = None
+        self.seen: dict[object, Any] | None = None
 
     def seen_by(self, closure: Frame) -> set[Term]:
-        if self.seen is None:
-            self.seen = {}
-        return self.seen.get(closure) or self.seen.setdefault(closure, set())
+        """The terms that `closure` has met with this work pending."""
+        seen = self.seen or self._find_seen()
+        terms: set[Term] = seen.get(closure) or seen.setdefault(closure, set())
+        return terms
+
+    def _find_seen(self) -> dict[object, Any]:
+        """Stacks that put the same strategies on one stack share their table, so that nested closures do."""
+        unknown, stack = [], self
+        while stack.seen is None and stack.depth and stack.frame.is_stateless:
+            unknown.append(stack)
+            stack = stack.rest
+        seen = stack.seen = {} if stack.seen is None else stack.seen
+        for above in reversed(unknown):
+            seen = above.seen = seen.setdefault((above.frame,), {})
+        return seen
 
     def __iter__(self) -> Iterator[Frame]:
         stack = self

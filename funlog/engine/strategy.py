@@ -50,6 +50,7 @@ class Strategy(Frozen, Frame):
             raise too_nested()
         self.__dict__["_nesting"] = nesting
 
+    is_stateless = True
     _nesting = 1
 
     def parts(self) -> Iterator[Strategy]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from funlog.engine.stack import Frame, Stack
+from funlog.engine.stack import Stack
 from funlog.evaluation.evaluate import Bindings
 from funlog.terms import Term
 
@@ -44,11 +44,12 @@ class Reduction(Trail):
 class Visit(Trail):
     """A closure met a term. Kept only when every derivation counts, to tell a cycle from a second path."""
 
-    __slots__ = ("place",)
+    __slots__ = ("seen", "term")
 
-    def __init__(self, previous: Trail | None, closure: Frame, term: Term, pending: Stack) -> None:
+    def __init__(self, previous: Trail | None, term: Term, seen: set[Term]) -> None:
         self.previous = previous
-        self.place = (closure, term, pending)
+        self.term = term
+        self.seen = seen  # stands for the closure and the work that was pending
 
 
 class Observer:

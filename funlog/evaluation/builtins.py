@@ -32,7 +32,7 @@ def _arithmetic(operation: Callable[..., Any], arity: int | None, *, total: bool
         try:
             value = operation(*values)
         except ZeroDivisionError:
-            raise EvaluationError("division by zero") from None
+            raise EvaluationError("division by zero", mend="add a guard such as /; d != 0") from None
         except OverflowError:
             raise EvaluationError("the result is too large for a real number") from None
         return None if value is None else number(value)

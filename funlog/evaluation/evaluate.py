@@ -9,6 +9,7 @@ from funlog.errors import EvaluationError
 from funlog.evaluation.builtins import Function
 from funlog.evaluation.expressions import Expression, Op
 from funlog.evaluation.python import PythonCall
+from funlog.syntax.printer import STANDARD
 from funlog.terms import FALSE, TRUE, Boolean, Symbol, Term, Theory, forms
 from funlog.terms.context import Context
 
@@ -72,7 +73,7 @@ def call(function: Function, head: Symbol, args: tuple[Term, ...], theory: Theor
 
 def build_on(head: Term, args: tuple[Term, ...], theory: Theory) -> Term:
     if not isinstance(head, Symbol):
-        raise EvaluationError(f"{head} is used as a head, but only a symbol can be one")
+        raise EvaluationError(f"{STANDARD.show(head, limit=60)} is used as a head, but only a symbol can be one")
     return theory.build(head, args)
 
 

@@ -8,7 +8,7 @@ from itertools import count
 
 from funlog.errors import RuleError, Span, suggest
 from funlog.evaluation.expressions import EACH, Environment, Expression, Kind, conjuncts, resolve
-from funlog.matching.variables import plain_name, subpatterns, with_plain_calls
+from funlog.matching.variables import plain_name, subpatterns
 from funlog.syntax.reader import locate
 from funlog.terms import (
     Arity,
@@ -179,7 +179,7 @@ class _Preparation:
             assert isinstance(name, Symbol | Variable)
             return _named(parts[0], name.name) if head is forms.NAMED else Inside(name.name, parts[0])
         if head is forms.GUARDED:
-            return self._guarded(parts[0], with_plain_calls(term.args[1]), self._variables)
+            return self._guarded(parts[0], term.args[1], self._variables)
         if head is forms.TESTED:
             return self._tested(parts[0], plain_name(term.args[1]))
         if head is forms.EITHER:
@@ -190,7 +190,7 @@ class _Preparation:
         flat, orderless = head in self._environment.theory.flat, head in self._environment.theory.orderless
         if flat:
             parts = [inner for part in parts for inner in _flattened(part, head)]
-        return Application(head, parts, flat, orderless)
+        return Application(head, _with_one_rest(parts) if orderless else parts, flat, orderless)
 
     def _guarded(self, pattern: Pattern, guard: Term, variables: Mapping[str, Kind]) -> Pattern:
         pattern = copy.copy(pattern)
@@ -212,6 +212,15 @@ def _named(pattern: Pattern, name: str) -> Pattern:
     pattern = copy.copy(pattern)
     pattern.names += (name,) if name else ()
     return pattern
+
+
+def _with_one_rest(parts: list[Pattern]) -> list[Pattern]:
+    """In any order, `___` adds nothing to another anonymous sequence, but for all the ways to share out the rest."""
+    plain = [part for part in parts if isinstance(part, Blank) and not (part.names or part.guards or part.head_test)]
+    spare = [part for part in plain if part.arity is Arity.ANY]
+    if not any(part.arity is Arity.SOME for part in plain):
+        spare = spare[1:]
+    return [part for part in parts if part not in spare]
 
 
 def _opened(pattern: Pattern, same_kind: bool) -> tuple[Pattern, ...]:

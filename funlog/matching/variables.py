@@ -8,7 +8,7 @@ from funlog.errors import RuleError, Span
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.evaluation.expressions import Kind, is_variable_head
 from funlog.syntax.reader import locate
-from funlog.terms import Arity, Symbol, Term, Variable, compound, forms, subterms, transform
+from funlog.terms import Arity, Symbol, Term, Variable, forms, subterms
 
 _NOUNS = {Kind.TERM: "a single term", Kind.SEQUENCE: "a sequence", Kind.CONTEXT: "a context"}
 _WRAPPED_AT = {forms.NAMED: 1, forms.GUARDED: 0, forms.TESTED: 0}
@@ -29,15 +29,6 @@ def subpatterns(pattern: Term) -> tuple[Term, ...]:
 def plain_name(term: Term) -> Term:
     """`is_prime` reads as a variable with a head test. Where no variable can stand, it is a name."""
     return Symbol(str(term)) if isinstance(term, Variable) and term.name and term.head_test else term
-
-
-def with_plain_calls(expression: Term) -> Term:
-    def change(term: Term) -> Term:
-        if term.head is forms.ANY_HEAD and isinstance(name := plain_name(term.args[0]), Symbol):
-            return compound(name, term.args[1:])
-        return term
-
-    return transform(expression, change)
 
 
 class _Use(NamedTuple):
@@ -76,7 +67,7 @@ class Scope:
                 continue
             seen.add(entry)
             if part.head is forms.GUARDED:
-                self.check_expression(with_plain_calls(part.args[1]), "/;", visible)
+                self.check_expression(part.args[1], "/;", visible)
             for child in subpatterns(part):
                 waiting.append((child, visible | binds[child] if part.head is forms.EITHER else visible))
 

@@ -16,7 +16,7 @@ from funlog.evaluation.python import as_argument, as_term
 from funlog.matching.patterns import prepare
 from funlog.matching.variables import Scope
 from funlog.rules.rule import MatchingRule
-from funlog.terms import Term, Theory, forms, to_python
+from funlog.terms import Term, Theory, forms
 from funlog.terms.context import Context
 
 
@@ -122,4 +122,4 @@ def _argument(value: Value, theory: Theory) -> Any:
         return as_argument(value)
     if isinstance(value, Context):
         return lambda filling=forms.HOLE: value.plug(as_term(filling), theory)
-    return list(map(to_python, value))
+    return list(map(as_argument, value))

@@ -13,7 +13,7 @@ from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Expression, Kind, resolve
 from funlog.matching.matcher import matches
 from funlog.matching.patterns import Pattern, prepare, walk
-from funlog.matching.variables import Scope, with_plain_calls
+from funlog.matching.variables import Scope
 from funlog.terms import Term, compound, forms
 
 # High, so that a step budget soon stops a rule whose clause calls it again before any step is taken.
@@ -45,10 +45,10 @@ class Rule(Elementary):
     ) -> None:
         self._set(
             left=left,
-            right=with_plain_calls(right),
+            right=right,
             patterns=tuple([clause.pattern for clause in clauses]),
             strategies=tuple([clause.strategy for clause in clauses]),
-            subjects=tuple([with_plain_calls(clause.subject) for clause in clauses]),
+            subjects=tuple([clause.subject for clause in clauses]),
             label=label,
             at=at,
         )

@@ -186,12 +186,16 @@ class _Builder:
 
     def VARIABLE(self, text: str) -> Term:
         name, blanks, head = re.split("(_+)", unicodedata.normalize("NFC", text), maxsplit=1)
+        if head.endswith("_"):
+            raise ParseError("a variable's name cannot hold an underscore", mend="write myName_, not my_name_")
         return Variable(name, Arity(blanks), Symbol(head) if head else None)
 
     def call(self, head: Term, *args: Term) -> Term:
         if isinstance(head, Symbol):
             return compound(head, args)
         if isinstance(head, Variable):
+            if head.name and head.head_test and head.head_test.name != "Symbol":  # a head passes no other test
+                return compound(Symbol(str(head)), args)
             return compound(forms.ANY_HEAD, (head, *args))
         raise ParseError(f"{head} cannot take arguments", mend=f"for a symbol of that name, write `{head}`")
 

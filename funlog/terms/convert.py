@@ -57,6 +57,10 @@ def _atom(value: object) -> Term:
 
 def to_python(term: Term) -> Any:
     """Numbers, booleans, strings and lists as Python values. Other terms, inside lists too, stay terms."""
+    return python_value(term, str)
+
+
+def python_value(term: Term, text: type[str]) -> Any:
     outermost: list[Any] = []
     unfilled: list[tuple[tuple[Term, ...], list[Any]]] = [((term,), outermost)]
     while unfilled:
@@ -65,6 +69,8 @@ def to_python(term: Term) -> Any:
             if item.head is LIST:
                 values.append([])
                 unfilled.append((item.args, values[-1]))
+            elif isinstance(item, String):
+                values.append(text(item.value))
             else:
-                values.append(item.value if isinstance(item, Number | Boolean | String) else item)
+                values.append(item.value if isinstance(item, Number | Boolean) else item)
     return outermost[0]

@@ -78,6 +78,7 @@ class Symbol(Term):
 
     def __new__(cls, name: str) -> Symbol:
         _expect_text(name, "a symbol's name")
+        name = str.__str__(name)
         if not name.isascii():
             name = unicodedata.normalize("NFC", name)
         return find(_symbols, name) or enter(_symbols, name, cls._create(name))
@@ -101,6 +102,7 @@ class String(Term):
 
     def __new__(cls, value: str) -> String:
         _expect_text(value, "a string's value")
+        value = str.__str__(value)  # a plain str, whatever subclass was given
         return find(_strings, value) or enter(_strings, value, _new_atom(cls, value=value))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -17,7 +17,7 @@ from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Kind, resolve
 from funlog.matching.matcher import matches
 from funlog.matching.patterns import Pattern, prepare
-from funlog.matching.variables import Scope, subpatterns, with_plain_calls
+from funlog.matching.variables import Scope, subpatterns
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import LinkedRule, Rule
 from funlog.runs import Options, linker_for, start_run
@@ -167,7 +167,7 @@ class _Diagnosis:
     def _failed_stage(self, stage: Stage, term: Term) -> Miss:
         ways = list(islice(self._matches(stage.before, term), 1 if stage.guard else _MOST_MATCHES))
         if stage.guard:
-            guard = resolve(with_plain_calls(stage.expected), self._kinds, self._linker.environment)
+            guard = resolve(stage.expected, self._kinds, self._linker.environment)
             return self._miss(term, "guard", stage.expected, (evaluate(guard, ways[0], self._theory),), ways[0])
         found = dict.fromkeys(as_data(way)[PROBE] for way in ways)
         bindings = {name: value for name, value in ways[0].items() if name != PROBE} if len(found) == 1 else {}

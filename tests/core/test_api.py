@@ -101,11 +101,13 @@ def test_generator_rules():
 
     @rule("f(s_String, xs___, t_g)")
     def mixed(s, xs, t):
-        yield String(s.value.upper())
+        yield s.upper()
+        yield from s.split()
+        yield String(f"<{s}>")
         yield xs[::-1]
         yield f"h({t})"
 
-    assert texts('f("s", 1, [2], g(a))', mixed) == ['"S"', "[[2], 1]", "h(g(a))"]
+    assert texts('f("s t", 1, [2], g(a))', mixed) == ['"S T"', '"s"', '"t"', '"<s t>"', "[[2], 1]", "h(g(a))"]
     with pytest.raises(FunLogError, match="takes m"):
         rule("n_")(lambda m: m)
 

@@ -16,6 +16,7 @@ from funlog import (
     RWRule,
     SetAlias,
     Stats,
+    load,
     results,
     rule,
     term,
@@ -49,6 +50,36 @@ def test_closures_end_on_cycles(strategy, expected, compiled):
 def test_a_recursive_label_ends_on_cycles():
     SetAlias(f"Id | ({CIRCLE}) >> reach", "reach")
     assert texts("a", "reach") == ["a", "b", "c"]
+    SetAlias(f"({CIRCLE}) >> far | Id", "far")
+    assert texts("a", "far", distinct=False) == ["c", "b", "a"]
+
+
+@both_paths
+@pytest.mark.parametrize(
+    "nested",
+    [
+        "Until(Id, Until(Id, m))",
+        "Repeat(Repeat(m, Id), Id)",
+        "Repeat(m, Id) >> NF(RWRule(m))",
+        "Repeat(m, Repeat(RWRule(m), Id))",
+    ],
+)
+def test_nested_closures_cost_the_edges_too(nested, compiled):
+    DeclareRule(["p(x_, y_) /; x < 16 :> p(x + 1, y)", "p(x_, y_) /; y < 16 :> p(x, y + 1)"], "m")
+    assert "p(16, 16)" in texts("p(0, 0)", nested, compiled=compiled, max_steps=3 * 2 * 16 * 17)
+
+
+def test_the_shortcut_to_a_first_normal_form_cannot_be_seen():
+    assert texts("a", "NF(RWRule((a :> b) | (b :> c)))", max_steps=2) == ["c"]
+    numbers = itertools.count()
+    fresh = rule("fresh")(lambda: next(numbers))
+    assert str(ApplyRule("f(fresh)", NF(RWRule(fresh)) >> "f(n_) /; n > 0 :> n")) == "f(fresh)"
+
+
+def test_a_parameter_may_grow_as_a_chain(tmp_path):
+    path = tmp_path / "count.fl"
+    path.write_text("strategy count(s) = (0 :> 0) >> s | (n_ /; n > 0 :> n - 1) >> count(s >> (n_ :> n + 2))")
+    assert int(ApplyRule(150, "count(Id)", program=load(path))) == 300
 
 
 def test_one_result_for_each_derivation():

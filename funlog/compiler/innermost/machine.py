@@ -135,7 +135,9 @@ class _Machine:
                     raise
         except _Cycle:
             return None
-        except RecursionError:
+        except RecursionError as error:
+            if "maximum recursion depth" not in str(error):  # the user's own
+                raise
             raise too_deep() from None
         finally:
             run.budget.steps += self._granted - max(values["fuel"], 0)
