@@ -42,7 +42,8 @@ def ApplyRule(subject: object, strategy: StrategyLike, **options: Unpack[Options
     start = subject_of(subject, options.get("program"))
     run, found = start_run(start, strategy, only_first=True, **options)
     with closing(found):
-        return next(found, None) or run.theory.canonical(start)
+        first = next(found, None)
+    return run.theory.canonical(start) if first is None else first
 
 
 def ApplyRuleList(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> list[Term]:

@@ -106,7 +106,8 @@ class _Bridge:
             return Branch(node.args, lambda args: _FUNCTION(node.name, facts, *args))
         if cls is sympy.Mul and not node.is_commutative:
             return branch_to(_ORDERED_PRODUCT, node.args)
-        return (None if node.args else _from_atom(node)) or branch_to(self.head_of(cls), node.args)
+        atom = None if node.args else _from_atom(node)
+        return branch_to(self.head_of(cls), node.args) if atom is None else atom
 
     def to_node(self, term: Term) -> Any:
         head, args = term.head, term.args

@@ -37,7 +37,7 @@ class FirstSteps(_Shortcut):
         if not self._rules.is_direct:
             return term, self.source, pending
         first, budget = self._rules.first, run.budget
-        while result := first(term, budget):
+        while (result := first(term, budget)) is not None:
             term = result
             budget.spend()
             if run.fair:  # so that the engine can give others their turn

@@ -118,6 +118,10 @@ class Boolean(Term):
     def __new__(cls, value: bool) -> Boolean:
         return TRUE if value else FALSE
 
+    def __bool__(self) -> bool:
+        """`False` is the one term that Python takes for false: tell a term from None with `is None`."""
+        return self.value
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Boolean, (self.value,)
 

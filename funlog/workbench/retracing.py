@@ -55,7 +55,9 @@ class Retracer:
                 start -= 1
             done[start:] = [_Inference(reduction, site, done[start:])]
         steps = _Steps([inference for inference in done if not inference.site.level], self)
-        return Derivation(self.subject, result or (steps[-1].after if steps else self.subject), steps, self.setting)
+        if result is None:
+            result = steps[-1].after if steps else self.subject
+        return Derivation(self.subject, result, steps, self.setting)
 
     def glimpse(self, reduction: Reduction, width: int, premises: Sequence[_Inference] = ()) -> Glimpse:
         return Glimpse(self.step(reduction, premises, height=width), self.sites.of(reduction.pending).depth)

@@ -8,7 +8,7 @@ from funlog import Compound, FunLogError, LimitExceeded, Program, results, strat
 
 seeds = st.integers(0, 2**32).map(random.Random)
 
-ATOMS = ["a", "b", "c", "0", "1", "2"]
+ATOMS = ["a", "b", "False", "0", "1", "2"]
 HEADS = ["f", "g", "List"]
 
 

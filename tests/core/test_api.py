@@ -96,6 +96,14 @@ def test_python_values_convert_both_ways():
         term({})
 
 
+@pytest.mark.parametrize(
+    "text", ["a :> False", "Exhaust(a :> False)", "Innermost(a :> False)", "NF(RWRule(a :> False))"]
+)
+def test_false_is_a_result_and_is_false(text):
+    assert ApplyRule("a", text) is term(False)
+    assert not ApplyRule("a", text)
+
+
 def test_generator_rules():
     assert int(next(results(12, divisors >> "n_ /; n > 3 :> n"))) == 4
 
