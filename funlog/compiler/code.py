@@ -96,6 +96,15 @@ class Code:
         self._known = {text: place for text, place in self._known.items() if place[1] <= depth}
         self._locals = max([used, *(number for number, _ in self._known.values())])
 
+    def aside(self, write: Callable[[], None], deeper: int) -> str:
+        """What `write` writes, unindented, for the caller to put at most `deeper` levels further in."""
+        start = len(self._lines)
+        with self.nested():
+            self.depth = indent = self.depth + deeper
+            write()
+        lines, self._lines[start:] = self._lines[start:], []
+        return "\n".join([line[indent:] for line in lines])
+
     def fresh(self) -> str:
         self._locals += 1
         return f"v{self._locals}"

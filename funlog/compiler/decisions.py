@@ -16,6 +16,7 @@ from funlog.compiler.code import Code
 from funlog.compiler.expressions import Slot
 from funlog.compiler.guards import Guards
 from funlog.compiler.patterns import Match, PatternWriter, Then
+from funlog.compiler.switches import Key, write_switch
 from funlog.matching.patterns import Application, Literal, Pattern
 from funlog.terms import Symbol, Term, forms
 from funlog.terms.core import shape_of
@@ -101,11 +102,11 @@ def _switch(code: Code, rows: list[Row], subject: str) -> None:
     by_identity = not code.namespace.drafts and all(isinstance(goal.pattern, Literal) for goal in goals)
     attribute = "head" if any(map(_needs_head_test, goals)) else "_shape"
     term = code.local(subject)
-    cases: dict[tuple[str, object], list[Row]] = {}
+    cases: dict[Key, list[Row]] = {}
     for row, goal in zip(rows, goals, strict=True):
         pattern = goal.pattern
         example = pattern.term if isinstance(pattern, Literal) else None
-        key: tuple[str, object]
+        key: Key
         if example is not None and (by_identity or example.head is None):
             key, refined = (term, example), [goal._replace(known=Known.ALL)]
         else:
@@ -123,12 +124,7 @@ def _switch(code: Code, rows: list[Row], subject: str) -> None:
             with code.nested(f"{'elif' if number else 'if'} {tested} is {code.constant(value)}"):
                 write_tree(code, case)
         return
-    tables: dict[str, dict[object, int]] = {}
-    for number, (tested, value) in enumerate(cases, 1):
-        tables.setdefault(tested, {})[value] = number
-    chosen = code.local(" or ".join(f"{code.constant(table)}.get({tested})" for tested, table in tables.items()))
-    with code.nested(f"if {chosen}"):
-        _bisect(code, chosen, 1, list(cases.values()))
+    write_switch(code, {key: partial(write_tree, code, case) for key, case in cases.items()})
 
 
 def _opened(goal: Goal, term: str, example: Term | None) -> list[Goal]:
@@ -150,17 +146,6 @@ def _hints(code: Code, goal: Goal, term: str) -> list[Goal]:
         Goal(f"({term}.args[{index}] if len({term}.args) > {index} else {absent})", part, hint=True)
         for index, part in enumerate(fixed)
     ]
-
-
-def _bisect(code: Code, chosen: str, first: int, cases: list[list[Row]]) -> None:
-    if len(cases) == 1:
-        write_tree(code, cases[0])
-        return
-    half = len(cases) // 2
-    with code.nested(f"if {chosen} < {first + half}"):
-        _bisect(code, chosen, first, cases[:half])
-    with code.nested("else"):
-        _bisect(code, chosen, first + half, cases[half:])
 
 
 def _write_leaf(code: Code, row: Row) -> None:

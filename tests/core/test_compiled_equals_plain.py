@@ -36,6 +36,24 @@ def test_rule_sets_give_every_match_in_order(rng):
         )
 
 
+@settings(max_examples=settings.default.max_examples // 8)
+@given(seeds)
+def test_tables_of_like_rules(rng):
+    forms = [
+        "t({}, {}, x_) :> t({}, x)",
+        "t({}, {}, x_) /; x > {} :> x",
+        "t({}, g({}), _) :> u({})",
+        "t({}, y___) :> [y, {}]",
+    ]
+    chosen = rng.sample(forms, rng.randint(1, 4))
+    rules = " | ".join(f"({rng.choice(chosen).format(*rng.choices(range(9), k=3))})" for _ in range(80))
+    for _ in range(10):
+        subject = rng.choice(["t({}, {}, {})", "t({}, g({}), {})"]).format(*rng.choices(range(9), k=3))
+        for text in (rules, f"Innermost({rules})"):
+            plain = outcome(subject, text, compiled=False, distinct=False)
+            assert outcome(subject, text, distinct=False) == plain
+
+
 @more
 @given(seeds)
 def test_strategies(rng):
