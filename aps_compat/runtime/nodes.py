@@ -110,7 +110,11 @@ class Node:
         self._tell_watchers()
         if value.term is None:
             value = value._with_replaced({self: self.root_copy()})
-        self.term, self.head, self._children = None, value.head, value.args.copy()
+        children = value.args.copy()
+        for child in self._children or ():  # else each would need a set for its next watcher
+            if child._watcher is not None and child._watcher() is self:
+                child._watcher = None
+        self.term, self.head, self._children = None, value.head, children
 
     def _with_replaced(self, done: dict[Node, Node]) -> Node:
         """Only the nodes on the way to a replaced one are copied. It recurses, so it needs `deep_recursion`."""
