@@ -19,11 +19,12 @@ from funlog.budget import Budget, too_deep
 from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError, FunLogError, Source
 from funlog.files import read_source
-from funlog.interpreter import deep_recursion
+from funlog.interpreter import Collector, deep_recursion
 from funlog.program import Program
 from funlog.terms import Symbol, Term
 
 _CALLS_SHOWN = 12
+_SORT_VALUE = Symbol("_sort_value")
 
 
 class Module:
@@ -71,8 +72,16 @@ class Module:
                 machine.calls.pop()
 
     def evaluate(self, expression: str) -> Term:
-        """The value that the expression would have in a statement."""
+        """The value that the expression would have in a statement.
+
+        A program with a function `_sort_value` takes the expressions of `.sort` files, and that function gets them.
+        """
         with self._running():
+            if function := self._machine.function(Node(_SORT_VALUE)):
+                from aps_compat.sorts.module import translated
+
+                written = self._loader.read_expression(Source(translated(expression)).whole())
+                return function.call(Node(written.term), None).frozen()
             syntax = self._loader.read_expression(Source(expression).whole())
             return Expressions(self._machine, frozenset()).compile(syntax)({}).frozen()
 
@@ -115,6 +124,8 @@ class Module:
             machine.budget.steps = 0
             machine.budget.restart_clock()
         machine.calls.clear()
+        collector = Collector()
+        collector.relax()  # its passes over a growing graph of nodes would take most of the time
         try:
             with deep_recursion:
                 try:
@@ -124,6 +135,8 @@ class Module:
         except FunLogError as error:
             error.context = self._chain_of_calls()
             raise error.with_traceback(None) from None
+        finally:
+            collector.restore()
 
     def _chain_of_calls(self) -> list[str]:
         """Innermost first. A recursion takes one line, and the middle of a long chain is left out."""

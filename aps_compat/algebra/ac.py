@@ -70,7 +70,9 @@ def ordered(root: Term, table: Mapping[Symbol, Operation], fractions: Fractions)
 
 
 def _order(term: Term) -> tuple[Any, ...]:
-    return value_of(term) is not None, *sort_key(term)
+    """Numbers come last. Names go by code point, as in a `.sort` file: its printed module compares them with `mrg`."""
+    kind, *rest = sort_key(term)
+    return value_of(term) is not None, kind, *([term.name] if isinstance(term, Symbol) else rest)
 
 
 def _counted(items: list[Term], operation: Operation, fractions: Fractions) -> list[Term]:

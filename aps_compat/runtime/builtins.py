@@ -182,6 +182,14 @@ def _line(machine: Machine, args: list[Node]) -> None:
     print(file=machine.output(), flush=True)
 
 
+@builtin("_no_value", 2)
+def _no_value(machine: Machine, args: list[Node]) -> None:
+    """Stops the program. APLAN has no exceptions, and the modules that are printed from sorts need them."""
+    call, reason = [item.frozen() for item in args]
+    text = reason.value if isinstance(reason, String) else machine.brief(reason)
+    raise EvaluationError(f"cannot evaluate {machine.brief(call)}: {text}")
+
+
 @builtin("wait_ent", 1)
 def _wait_ent(machine: Machine, args: list[Node]) -> None:
     machine.output().flush()

@@ -7,26 +7,25 @@ helpers.ap is the part that all such programs share.
 from __future__ import annotations
 
 import os
-import string
 import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from aps_compat.sorts.builtins import FIXED_OPERATIONS, OPEN_OPERATIONS
 from aps_compat.sorts.listing import show_system
-from aps_compat.sorts.notation import BRACKETED
+from aps_compat.sorts.notation import BRACKETED, NOTATION
 from aps_compat.sorts.signs import EXCEPTION, FORM, MINUS, SIGNS, Operation, form_of, formed_by, operation_of
 from aps_compat.sorts.specification import ONE, ZERO, Equation, Specification, unused_name
 from aps_compat.syntax.expressions import SENTENCE_WORDS
 from aps_compat.syntax.sentences import COMMENTS
-from funlog.errors import RuleError
+from funlog.errors import RuleError, Source
 from funlog.files import read_source
-from funlog.terms import Symbol, Term, Variable, compound, integer, subterms, transform
+from funlog.terms import Symbol, Term, Variable, compound, subterms, transform
 
 _HELPERS = os.path.join(os.path.dirname(__file__), "helpers.ap")
 _HELPER_NAMES = [
-    *("value", "_interpret", "_evaluate", "_dispatch", "_stop", "_built_in"),
-    *("_numbers", "_leaves", "_natural", "_name", "_euclid", "_below", "_rank"),
+    *("value", "_sort_value", "_interpret", "_evaluate", "_dispatch", "_built_in"),
+    *("_leaf", "_numbers", "_leaves", "_natural", "_name", "_euclid", "_below"),
 ]
 # No name at all can be spelled like a keyword. No operation can be named like a word that the helpers need.
 _KEYWORDS = frozenset([*SENTENCE_WORDS, "VAL", "else", "div", "mod"])
@@ -36,9 +35,9 @@ _NEEDED = _KEYWORDS | {
     *("equ", "isnum", "arg", "mrg", "ART", "ADD", "SUB", "Mult", "DIV", "MOD", "POW", "AND", "EQ", "LS", "MR", "ME"),
     *("_minus", "_no_value"),
 }
-_EVALUATE, _STOP, _QUOTE, _PREFIX_MINUS = map(Symbol, ["_evaluate", "_stop", "'", "_minus"])
+_EVALUATE, _STOP, _QUOTE, _PREFIX_MINUS = map(Symbol, ["_evaluate", "_no_value", "'", "_minus"])
 
-_USAGE = "Give an expression: aps -i FILE -e 'value(EXPR)'"
+_USAGE = "Give an expression: aps -i FILE -e EXPR"
 
 _LOWEST_PRIORITY = 30  # above `=`, `->` and the assignments
 # Every infix of APLAN associates to the right. As there, these bind tighter, so that a - b + c is read as it is meant.
@@ -58,15 +57,16 @@ def show_module(
     samples = [in_aplan(compound(head, (Symbol("()"),) * arity)) for head, arity in operations if not formed_by(head)]
     sorts = ", ".join(sort.name for sort in specification.sorts) or "the built-in sorts"
     parts = [
-        _wrapped(f"/* An interpreter for {sorts}. value(e) gives the canonical value of e. */"),
+        _wrapped(
+            f"/* An interpreter for {sorts}. Run it with -e EXPR. In APLAN, value(e) gives the canonical value of e. */"
+        ),
         "INCLUDE <gen_obj.ap>",
         _declaration("MARKS", _infix_marks()),
-        _declaration("MARKS", [f"{FORM.name}(1)", "_minus(1)", "_no_value(2)", *marks.values()]),
+        _declaration("MARKS", [f"{FORM.name}(1)", "_minus(1)", *marks.values()]),
         _declaration("NAMES", [*_HELPER_NAMES, *systems.texts]),
         *systems.texts.values(),
         systems.show("_dispatch", systems.dispatch()),
         systems.show("_evaluate", _evaluation(constructors, operations)),
-        systems.show("_rank", _ranks(names)),
         "_interpret := proc(mode)(",
         ";\n".join(f"  markcan('({sample}), mode)" for sample in [f"{FORM.name}(())", *samples]),
         ");",
@@ -155,14 +155,8 @@ def _evaluation(constructors: list[Operation], operations: list[Operation]) -> I
         root = form_of(head) if (head, arity) in constructors else head
         yield Equation("", (), call, compound(root, tuple(map(_EVALUATE, call.args))))
     yield Equation("", (), FORM(Variable("a")), _EVALUATE(Variable("a")))
-
-
-def _ranks(names: set[str]) -> Iterator[Equation]:
-    """`mrg` orders names without regard to case, but by code point the capitals come first."""
-    capitalised = sorted(name for name in {*names, *string.ascii_uppercase} if name < "a")
-    for rank, name in enumerate(capitalised):
-        yield Equation("", (), Symbol(name), integer(rank))
-    yield Equation("", (), Variable("a"), integer(len(capitalised)))
+    yield Equation("", (), Symbol("value")(Variable("a")), _EVALUATE(Variable("a")))
+    yield Equation("", (), Variable("a"), Symbol("_leaf")(Variable("a")))
 
 
 def _call(head: Symbol, arity: int) -> Term:
@@ -176,6 +170,11 @@ def _without_prefix_minus(root: Term) -> Term:
 def in_aplan(term: Term) -> str:
     """The text that a module reads as `term`."""
     return BRACKETED.show(_without_prefix_minus(term))
+
+
+def translated(expression: str) -> str:
+    """APLAN's text for an expression that is written as in a `.sort` file."""
+    return in_aplan(NOTATION.read(Source(expression).whole()))
 
 
 def _declaration(keyword: str, items: list[str]) -> str:

@@ -6,10 +6,7 @@ from functools import cache
 import pytest
 
 from aps_compat import Module
-from aps_compat.sorts.module import in_aplan
-from aps_compat.sorts.notation import NOTATION
 from funlog import EvaluationError, RuleError
-from funlog.errors import Source
 from tests.sorts.support import algebra, specified, value
 from tests.support import SHARED, command, needs_shared, shared_json
 
@@ -33,8 +30,7 @@ def module(name):
 @pytest.mark.parametrize("case", shared_json("sorts/cases.json"), ids=lambda case: case["expr"])
 def test_reference_cases(case):
     loaded = module(SHARED / "sorts" / case["file"])
-    found = loaded.evaluate(f"value({in_aplan(NOTATION.read(Source(case['expr']).whole()))})")
-    assert loaded.show(found) == tight(case["value"])
+    assert loaded.show(loaded.evaluate(case["expr"])) == tight(case["value"])
 
 
 @pytest.mark.parametrize(
@@ -63,7 +59,24 @@ def test_value_can_be_called_again_and_again():
 
 
 @pytest.mark.parametrize(
-    ("expression", "report"), [("1 / 0", r"1//0.*Division by zero"), ("x + 1", r"x\+1.*no rule fits")]
+    ("name", "expression"),
+    [
+        ("polynom.sort", "(x + 1) ^ 2"),
+        ("polynom.sort", "-x - 1 - 2 * x / 3 / 4"),
+        ("lincomb.sort", "Zeta + alpha + Beta + aB + ab + in + task"),
+    ],
+)
+def test_a_bare_expression_is_read_as_in_a_sort_file(name, expression):
+    assert module(name).show(module(name).evaluate(expression)) == tight(value(name, expression))
+
+
+def test_an_unknown_operation_is_a_fault():
+    with pytest.raises(EvaluationError, match=r"cannot evaluate Absent\(1\): there is no such operation"):
+        module("polynom.sort").evaluate("x + Absent(1)")
+
+
+@pytest.mark.parametrize(
+    ("expression", "report"), [("1 / 0", r"1//0\): Division by zero"), ("x + 1", r"evaluate x\+1: no rule fits")]
 )
 def test_a_call_without_a_value_stops_the_program(expression, report):
     with pytest.raises(EvaluationError, match=report):
@@ -88,4 +101,4 @@ def test_a_name_that_aplan_needs_is_refused(tmp_path):
 def test_from_the_command_line(tmp_path):
     path = tmp_path / "rat.ap"
     path.write_text(command("--synthesize", "rat.sort", "--module", module="aps_compat").stdout)
-    assert command("-i", path, "-e", "value(1 / 2 + 1 / 3)", module="aps_compat").stdout == "5//6\n"
+    assert command("-i", path, "-e", "(1 // 2) + (1 // 3)", module="aps_compat").stdout == "5//6\n"
