@@ -61,7 +61,9 @@ class Loader:
         if name in shipped and (inclusion.from_library or not os.path.exists(path)):
             if name not in self._libraries and not (by_library and _RIVALS.get(name) in self._libraries):
                 self._libraries.add(name)
-                self.load(read_source(os.path.join(_LIBRARY, name), COMMENTS), standard=True)
+                library = read_source(os.path.join(_LIBRARY, name), COMMENTS)
+                self._machine.library_files.add(library.name or name)
+                self.load(library, standard=True)
             return
         if inclusion.from_library and not os.path.exists(path):
             raise ParseError(f"there is no library {name}", inclusion.at, suggest(name, shipped))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Protocol, TextIO
 
@@ -21,10 +22,11 @@ from aps_compat.syntax.tree import Syntax
 from funlog.budget import Budget
 from funlog.combinators import Choice, Ref
 from funlog.engine.strategy import Strategy
-from funlog.errors import EvaluationError, Span, suggest
+from funlog.errors import EvaluationError, RuleError, Span, suggest
 from funlog.evaluation.builtins import Function
 from funlog.interpreter import deep_recursion
 from funlog.program import Program
+from funlog.rules.rule import Rule
 from funlog.runs import start_run
 from funlog.terms import Boolean, Symbol, Term, compound, forms
 
@@ -53,13 +55,15 @@ class Machine:
         self.names: dict[Term, Node] = {}
         self.canonical = Canonical(self)
         self.program = Program()
+        self.program._notation = self.notation
         # A call that ends in an error is left here, for the report.
         self.calls: list[tuple[Syntax | None, str]] = []
         self.systems: dict[str, RuleSystem] = {}
         self.strategies: dict[object, Strategy] = {}
         self.solver: Solver | None = None
-        self.on_step: Callable[[str, Term, Term], None] | None = None
+        self.on_call: Callable[[Rule, dict[str, Term], Term, Term], None] | None = None
         self.start: Callable[[Term, Strategy, Program], Generator[Term, None, None]] = self._start
+        self.library_files: set[str] = set()
         self._sources: dict[Term, tuple[str, Syntax]] = {}
         self._functions: dict[Term, Callee] = {}
         self._builtins: dict[Term, Builtin] = {Symbol(name): Builtin(self, name) for name in BUILTINS}
@@ -102,6 +106,14 @@ class Machine:
             name += f"#{len(self.systems)}"
         system = self.systems[name] = RuleSystem(self, name, syntax)
         return system
+
+    def define_own_systems(self) -> None:
+        """Adds to `systems` those of the program's own files that it has not used. An ill-formed one has no rules."""
+        for term, (_, syntax) in self._sources.items():
+            is_system = is_definition(term) and term.args[0] is _RS
+            if is_system and syntax.at and syntax.at.source.name not in self.library_files:
+                with suppress(RuleError):
+                    self.function(Node(term))
 
     def enter(self, site: Syntax | None, name: str = "do") -> None:
         self.calls.append((site, name))

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from aps_compat.runtime.nodes import Node
 from aps_compat.solver.axioms import internal_form
-from aps_compat.syntax.heads import APPLY, COMMA, LABEL, SEMICOLON
+from aps_compat.syntax.heads import APPLY, COMMA, FIELD, LABEL, SEMICOLON
 from funlog.terms import Term
 
 
 def component(record: Node, label: Term) -> Node | None:
-    """The node `label: value`."""
+    """The node `label: value`. Since `.` associates to the right, the label in `r.f.g` is the path `f.g`."""
+    while label.head is FIELD:
+        if (inner := field(record, label.args[0])) is None:
+            return None
+        record, label = inner, label.args[1]
     if record.head is APPLY and (axioms := internal_form(record.frozen())):
         record = Node(axioms)
     waiting, seen = [record], set()

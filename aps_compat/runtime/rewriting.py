@@ -43,7 +43,7 @@ def _cached(machine: Machine, key: object, make: Callable[[], Strategy]) -> Stra
 def _name_systems(machine: Machine, systems: list[RuleSystem]) -> None:
     """In the chain of calls, since the engine's own steps leave no entry there."""
     site, strategy = machine.calls[-1]
-    machine.calls[-1] = site, f"{strategy} with {' and '.join([system.name for system in systems])}"
+    machine.calls[-1] = site, f"{strategy} with {' and '.join(dict.fromkeys(system.name for system in systems))}"
 
 
 def _run(name: str, machine: Machine, args: list[Node]) -> None:

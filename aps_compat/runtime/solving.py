@@ -8,6 +8,7 @@ from aps_compat.runtime.machine import Machine
 from aps_compat.runtime.nodes import Node, term_of
 from aps_compat.solver.axioms import AXIOM_VARIABLE
 from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
+from aps_compat.solver.notation import StateNotation
 from aps_compat.solver.rules import solve
 from aps_compat.solver.steps import POSE, Solver
 from aps_compat.syntax.heads import ARRAY, EQUATION, FAIL
@@ -35,7 +36,9 @@ class _Host:
 
 def solved(machine: Machine, problem: Term) -> Term:
     """`fail`, an answer, or `answer | rest`."""
-    solver = machine.solver = machine.solver or Solver(_Host(machine))
+    if (solver := machine.solver) is None:
+        solver = machine.solver = Solver(_Host(machine))
+        solver.program._notation = StateNotation(machine.notation)
     calls = len(machine.calls)
     try:
         result = machine.rewrite(problem, _SOLVE, solver.program)

@@ -13,7 +13,7 @@ from aps_compat.runtime.nodes import Node
 from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, ELSE, EMPTY, FIELD, IF, ONE, SEMICOLON, SET, members
 from aps_compat.syntax.tree import Syntax, joined
 from funlog.errors import EvaluationError, FunLogError, suggest
-from funlog.terms import Integer, Symbol, Term, transform
+from funlog.terms import Integer, Symbol, Term, forms, transform
 
 if TYPE_CHECKING:
     from aps_compat.runtime.machine import Machine
@@ -229,7 +229,9 @@ class Statements:
         word = syntax.term.args[0] if syntax.head is APPLY else syntax.term
         mend: str | None = "a new kind of statement needs a rule in compile"
         problem = f"{machine.brief(syntax.term)} is not a statement"
-        if self.is_name(word):
+        if syntax.head is forms.SUBTRACT and syntax.term.args[0] is _RETURN:
+            mend = f"this is read as a subtraction; write return(-{machine.brief(syntax.term.args[1])})"
+        elif self.is_name(word):
             if syntax.head is APPLY:
                 problem, mend = f"the value of {machine.brief(word)} is not a procedure or a rule system", None
             else:

@@ -53,7 +53,8 @@ class RuleSystem:
         heading, body = definition.args[1].args
         self.name = name
         self.written = _written_rules(body, [])
-        self.attempts = self.reductions = 0  # of calls and applr; the engine counts those of strategies
+        self.attempts = 0  # of calls and applr; the engine counts those of strategies
+        self.reductions = [0] * len(self.written)
         self.last_noted = 0
         self._machine = machine
         self._variables = frozenset(declared_variables(heading))
@@ -134,11 +135,14 @@ class RuleSystem:
                     break
             else:
                 machine.budget.count_steps()
-                self.reductions += 1
-                result = action.right(variables)
+                self.reductions[index.value] += 1
+                if machine.on_call is None:
+                    result = action.right(variables)
+                else:
+                    bindings = {machine.brief(name): node.frozen() for name, node in variables.items()}
+                    result = action.right(variables)
+                    machine.on_call(self.rules[index.value], bindings, before, result.frozen())
                 machine.calls.pop()
-                if machine.on_step is not None:
-                    machine.on_step(self.label(index.value), before, result.frozen())
                 return result, index.value
         machine.calls.pop()
         return None

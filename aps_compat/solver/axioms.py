@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from aps_compat.syntax.heads import APPLY, COMMA, EMPTY, LABEL, SEMICOLON, members, operand_of
+from aps_compat.solver.contexts import index_of
+from aps_compat.syntax.heads import APPLY, COMMA, EMPTY, LABEL, NIL, SEMICOLON, members, nested, operand_of
 from funlog.terms import Symbol, Term, compound, integer, transform
 
 AXIOM_VARIABLE = Symbol("W")
@@ -34,6 +35,22 @@ def grouped(groups: Term) -> dict[Term, list[Term]] | None:
             return None
         found[group.args[0]] += _items(group.args[1])
     return found
+
+
+def listed(axioms: Term, context: Term) -> tuple[Term, list[Term]]:
+    """The variables and the formulas of `(axioms, context)`, which are in the internal form."""
+    given = {index: value for index, value in enumerate(context.args, 1) if value is not NIL}
+    variables: dict[Term, None] = {}
+
+    def named(part: Term) -> Term:
+        if not (index := index_of(part, AXIOM_VARIABLE)):
+            return part
+        variables[name := Symbol(f"{AXIOM_VARIABLE.name}({index})")] = None
+        return name
+
+    filled = transform(axioms, lambda part: given.get(index_of(part, AXIOM_VARIABLE), part))
+    formulas = _items(transform(filled, named))
+    return nested(COMMA, [*variables, EMPTY]), formulas
 
 
 def _items(term: Term) -> list[Term]:

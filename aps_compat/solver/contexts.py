@@ -13,7 +13,7 @@ from funlog.limits import MAX_ARGUMENTS
 from funlog.terms import LIST, Integer, Symbol, Term, compound, integer, subterms
 
 UNKNOWN = Symbol("V")
-_CONTEXT = Symbol("Context")
+CONTEXT = Symbol("Context")
 _BRANCH = Symbol("Values")
 _BITS = 4
 _MASK = 2**_BITS - 1
@@ -62,14 +62,12 @@ class Context:
         count = max(len(array.args), *map(index_of, subterms(LIST(array, goals))))
         if count > MAX_ARGUMENTS:
             raise EvaluationError(f"V({count}) is past the end of the context", mend="number the unknowns from 1")
-        context = cls(_CONTEXT(count, count, NIL, LIST()), ground, budget)
+        context = cls(CONTEXT(count, count, NIL, LIST()), ground, budget)
         given = [(unknown(index), value) for index, value in enumerate(array.args, 1) if value is not NIL]
         return context if all(context.unify(variable, value) for variable, value in given) else None
 
     def stored(self) -> Term:
-        return compound(
-            _CONTEXT, (integer(self.asked), integer(self.count), self._tree, compound(LIST, self.equations))
-        )
+        return compound(CONTEXT, (integer(self.asked), integer(self.count), self._tree, compound(LIST, self.equations)))
 
     def as_array(self, size: int) -> Term:
         variables = [unknown(index) for index in range(1, size + 1)]

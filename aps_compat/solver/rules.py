@@ -43,11 +43,13 @@ _RULES = {
     "solved": "Pose(x_ARRAY, g_, o_) :> Search(g, Open(x, g), o)",
     "either": "Pose(`_alternative`(p_, q_), g_, o_) :> Pose(p, g, Pose(q, g, o))",
     "specialised": "Pose(Apply(z_Symbol, comma(p_, q_)), g_, o_) :> Pose(q, Then(Goal(z, p), g), o)",
+    "inference": "Pose(`_infers`(comma(a_, y_), comma(p_, q_)), g_, o_) :> Pose(q, Then(Infer(Given(a, y), p), g), o)",
     "resume": "Pose(Search(h_, x_, q_), Done, fail) :> Search(h, x, q)",
     "resume within": "Pose(Search(h_, x_, q_), g_, o_) :> Search(Then(h, g), Widen(x, g), Pose(q, g, o))",
     "pose again": "Pose(Pose(p_, h_, q_), Done, fail) :> Pose(p, h, q)",
     "pose within": "Pose(Pose(p_, h_, q_), g_, o_) :> Pose(p, Then(h, g), Pose(q, g, o))",
 }
+LABELS = list(_RULES)
 
 
 def _labelled(label: str, text: str) -> Strategy:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator
+from typing import Protocol
 
 from aps_compat.solver import axioms
 from aps_compat.solver.contexts import Context, Groundness, index_of
@@ -14,11 +14,10 @@ from funlog.errors import EvaluationError
 from funlog.evaluation.builtins import Function
 from funlog.program import Program
 from funlog.syntax.notation import head_of
-from funlog.terms import Symbol, Term, compound, forms, subterms
+from funlog.terms import String, Symbol, Term, compound, forms, subterms
 
-POSE = Symbol("Pose")
-_SEARCH, _THEN, _DONE, _GOAL, _AXIOM = map(Symbol, ("Search", "Then", "Done", "Goal", "Axiom"))
-_FREE = Symbol("fr")
+POSE, SEARCH, THEN, DONE, GOAL, INFER = map(Symbol, ("Pose", "Search", "Then", "Done", "Goal", "Infer"))
+_AXIOM, _FREE = Symbol("Axiom"), Symbol("fr")
 
 
 class Host(Protocol):
@@ -34,10 +33,17 @@ class Host(Protocol):
     def brief(self, term: Term) -> str: ...
 
 
-class _Axiom(NamedTuple):
-    conclusion: Term
-    premise: Term | None
-    open: set[Term]  # the variables, and the subterms that hold one
+class _Axiom:
+    """`open` has the variables, and the subterms that hold one."""
+
+    def __init__(self, heading: Term, formula: Term) -> None:
+        self.open = set(members(heading)) - {EMPTY}
+        for part in subterms(formula):
+            if not self.open.isdisjoint(part.args):
+                self.open.add(part)
+        self.premise = formula.args[0] if formula.head is IMPLIES else None
+        self.conclusion = formula if self.premise is None else formula.args[1]
+        self.attempts = self.inferences = 0
 
 
 class Solver:
@@ -53,6 +59,7 @@ class Solver:
             "Unify": self._unify,
             "Impose": self._impose,
             "Axioms": self._axioms_for,
+            "Given": lambda formulas, context: self._chain("|-", *axioms.listed(formulas, context)),
             "Resolve": self._resolve,
             "Consult": self._consult,
             "Answer": self._answer,
@@ -106,32 +113,37 @@ class Solver:
             if not parts or not groups:
                 mend = "declare a name whose value is ax(variables)(pos: (...), neg: (...))"
                 raise EvaluationError(f"{self._host.brief(name)} is not a predicate", mend=mend)
+            predicate = self._host.brief(name)
             self._groups[definition] = {
-                label: nested(_THEN, [*(compound(_AXIOM, (parts[0], axiom)) for axiom in group), _DONE])
+                label: self._chain("~" * (label is axioms.NEGATIVE) + predicate, parts[0], group)
                 for label, group in groups.items()
             }
         return self._groups[definition][sign]
 
+    def _chain(self, predicate: str, heading: Term, formulas: list[Term]) -> Term:
+        written = [_AXIOM(heading, formula, String(f"{predicate}.{i}")) for i, formula in enumerate(formulas, 1)]
+        self._axioms.update({axiom: _Axiom(*axiom.args[:2]) for axiom in written if axiom not in self._axioms})
+        return nested(THEN, [*written, DONE])
+
+    def axiom_counts(self) -> Iterator[tuple[str, int, int]]:
+        """For each axiom of the predicates that were asked: its label, how often it was tried, how often it fitted."""
+        for written, axiom in self._axioms.items():
+            label = written.args[2]
+            assert isinstance(label, String)
+            yield label.value, axiom.attempts, axiom.inferences
+
     def _resolve(self, written: Term, goal: Term, goals: Term, stored: Term, others: Term) -> Term:
         """The state after inferring `goal` from one axiom."""
-        axiom = self._axioms.get(written) or self._axioms.setdefault(written, _prepared(written))
+        axiom = self._axioms.get(written) or self._axioms.setdefault(written, _Axiom(*written.args[:2]))
+        axiom.attempts += 1
         context, values = self._context(stored), dict[Term, Term]()
         if not _unifies(axiom, goal, values, context):
             return others
+        axiom.inferences += 1
         if axiom.premise is not None:
             premise = _instance(axiom.premise, axiom, values, context)
-            goals = compound(_THEN, (compound(_GOAL, (_FREE, premise)), goals))
-        return compound(_SEARCH, (goals, context.stored(), others))
-
-
-def _prepared(written: Term) -> _Axiom:
-    heading, formula = written.args
-    holders = set(members(heading)) - {EMPTY}
-    for part in subterms(formula):
-        if not holders.isdisjoint(part.args):
-            holders.add(part)
-    premise, conclusion = formula.args if formula.head is IMPLIES else (None, formula)
-    return _Axiom(conclusion, premise, holders)
+            goals = compound(THEN, (compound(GOAL, (_FREE, premise)), goals))
+        return compound(SEARCH, (goals, context.stored(), others))
 
 
 def _unifies(axiom: _Axiom, goal: Term, values: dict[Term, Term], context: Context) -> bool:

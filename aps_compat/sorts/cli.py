@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection
 from contextlib import closing
 
 from aps_compat.sorts.algebra import Algebra
@@ -55,18 +54,16 @@ def _print_value(algebra: Algebra, arguments: Namespace) -> None:
         finally:
             if session.stats is not None:
                 session.progress.clear()
-                report("\n".join(_counts_by_system(session.stats)))
+                _report_counts(session.stats, algebra.systems)
 
 
-def _counts_by_system(stats: Stats) -> Iterator[str]:
-    attempts: Counter[str | None] = Counter()
-    reductions: Counter[str | None] = Counter()
-    for count in stats.rules:
-        attempts[count.rule.label] += count.attempts
-        reductions[count.rule.label] += count.reductions
-    yield f"attempts: {stats.attempts}, reductions: {stats.reductions}"
-    for label, fired in reductions.most_common():
-        yield f"{label}: attempts: {attempts[label]}, reductions: {fired}"
+def _report_counts(stats: Stats, systems: Collection[str]) -> None:
+    from aps_compat.views.counts import Row, draw_counts, rows_of
+
+    rows = {label: row for label, row in rows_of(stats).items() if row.reductions or label in systems}
+    unused = [Row(label, 0, 0) for label in systems if label not in rows]
+    busiest = sorted(rows.values(), key=lambda row: -row.reductions)
+    draw_counts([f"attempts: {stats.attempts}, reductions: {stats.reductions}"], [*busiest, *unused])
 
 
 def _source(expression: str) -> Source:

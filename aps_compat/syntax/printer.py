@@ -33,7 +33,9 @@ class AplanNotation(Notation):
         pieces: list[Piece]
         if head is APPLY:
             level = _PRIMARY - 1
-            pieces = [(args[0], _PRIMARY), *(["()"] if args[1] is EMPTY else ["(", (args[1], 0), ")"])]
+            # A shortened term keeps its first piece of text, so a name goes into one piece with its bracket.
+            pieces = [f"{args[0].name}("] if isinstance(args[0], Symbol) else [(args[0], _PRIMARY), "("]
+            pieces += [")"] if args[1] is EMPTY else [(args[1], 0), ")"]
         elif mark and mark.sign and signature.by_sign[mark.sign].head is head:
             level = mark.priority
             pieces = [

@@ -35,16 +35,74 @@ def test_what_is_run(aps):
 
 
 def test_stats_count_attempts_of_whole_systems(aps):
-    assert aps("--stats")[2] == "attempts: 5, reductions: 2, ratio: 2.50\n"
-    assert aps("--stats", "-t", "task", "-e", "twice(1)")[2].splitlines() == [
+    assert aps("--stats", "-t", "task", "-e", "twice(1)")[2].splitlines()[:3] == [
         "attempts: 6, reductions: 3, ratio: 2.00",
         "R: attempts: 5, reductions: 2, ratio: 2.50",
         "twice: attempts: 1, reductions: 1, ratio: 1.00",
     ]
 
 
+def test_stats_count_each_rule_and_name_those_that_never_fired(aps):
+    text = PROGRAM + "NAMES idle, bad; idle:=rs()(a = b); bad:=rs()(a); other:=(prn(R(b)); prn(R(k)));"
+    assert aps("--stats", "-t", "other", text=text)[2].splitlines() == [
+        "attempts: 2, reductions: 1, ratio: 2.00",
+        "  attempts  reductions  rule",
+        "         2           0  R.1",
+        "         2           1  R.2",
+        "never fired: R.1, twice.1, idle.1",
+    ]
+
+
 def test_the_trace_has_the_steps_of_strategies_and_of_calls(aps):
-    assert aps("--trace", "-t", "task", "-e", "twice(1)")[2] == "R.1: a → b\nR.2: b → c\ntwice.1: 1 → 2\n"
+    assert aps("--trace", "-t", "task", "-e", "twice(1)")[2].splitlines() == [
+        "ntb with R, line 4: 2 steps",
+        "   «a»+k",
+        "1. R.1 at [0]",
+        "   «b»+k",
+        "2. R.2 at [0]",
+        "   c+k",
+        "",
+        "twice",
+        "   1",
+        "1. twice.1 with x = 1",
+        "   2",
+    ]
+
+
+@pytest.mark.parametrize("flag", ["--trace", "--tree"])
+def test_a_large_term_is_shortened_around_the_redex(aps, flag):
+    text = PROGRAM + f"yes:=g({', '.join(['f(k)'] * 200 + ['f(b)'] + ['f(k)'] * 200)}); task:=(twice(yes); ntb(yes,R));"
+    errors = aps(flag, text=text)[2]
+    assert max(map(len, errors.splitlines())) <= 80
+    assert ("f(«b»),f(k)" if flag == "--trace" else "f(«c»),f(k)") in errors
+
+
+def test_the_trace_of_an_endless_strategy_is_bounded(aps):
+    status, _, errors = aps("--trace", "--max-steps", "900", "--max-drawn", "4", "-e", "appls(1,twice)")
+    assert status == 3
+    assert "appls with twice: 900 steps, unfinished" in errors
+    assert "896 steps left out" in errors
+
+
+LOGIC = """INCLUDE <rat.ap>  NAMES p, q;
+p:=ax(x)(pos:( p(a), q(x) => p(f(x)), p(z) ));  q:=ax()(pos:( q(b) ));
+task:=solve('(fr(p(f(V(1))) & (V(2)=V(1)), ARRAY(nil,nil))));
+"""
+
+
+@pytest.mark.parametrize("flag", ["--trace", "--tree"])
+def test_the_solver_shows_goals_and_bindings(aps, flag):
+    errors = aps(flag, text=LOGIC)[2]
+    for state in ("p(f(V(1))) by p(a)", "q(V(1)), V(2)=V(1) (1 waiting)", "V(2)=b {V(1)=b}", "proved {V(1)=b, V(2)=b}"):
+        assert state in errors
+    assert "Search" not in errors and "Then" not in errors
+
+
+def test_stats_count_the_solver_and_its_axioms(aps):
+    lines = aps("--stats", text=LOGIC)[2].splitlines()
+    assert lines[0] == "attempts: 11, reductions: 10, ratio: 1.10"
+    assert [line.split() for line in lines[2:5]] == [["1", "0", "p.1"], ["1", "1", "p.2"], ["1", "1", "q.1"]]
+    assert lines[-1] == "never fired: p.1, p.3"
 
 
 def test_statuses(aps):

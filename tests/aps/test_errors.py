@@ -9,6 +9,7 @@ from tests.aps.support import printed
     ("text", "culprit", "message"),
     [
         ("task:=prn(a+);", "+", "operand is missing"),
+        ("task:=return -1;", "return -1", "write return(-1)"),
         ("task:=prn(-a);", "-", "no unary minus"),
         ("task:=prn(a # b);", "#", "sign # is not declared"),
         ("task:=prn(a;", "(", "never closed"),

@@ -18,6 +18,8 @@ bump:=proc(n)(n:=n+1);  rebind:=proc(n)(n-->n+1);  R:=rs()(a = b);
     [
         ("X-->a; Y-->X; X:=b", "b"),
         ("X-->a; Y-->X; X-->b", "a"),
+        ("X-->(p:(q:a, r:b), s:c); X.p.r-->d; Y-->X.p.r", "d"),
+        ("Z-->a; Y-->g(Z); equ(Y,Y); Y:=f(Z,Y); equ(Y,Y); Z:=b", "f(b,g(b))"),
         ("X-->f(g(a),b); Y:=X; arg(X,2)-->c; arg(X,(1,1))-->d", "f(g(d),b)"),
         ("X-->f(g(a),b); Y-->new(X); X(2)-->c; arg(arg(X,1),1):=d", "f(g(d),b)"),
         ("X-->g(g(a)); Y-->copy(X); arg(X,(1,1))-->d", "g(g(a))"),

@@ -7,13 +7,17 @@ from funlog import LimitExceeded, strategy
 from tests.aps.support import module, printed, value
 
 AXIOMS = """
-MARK c(2); NAMES join, count, odd, small, sunny, loops, parity;
+MARK c(2); NAMES join, count, odd, small, sunny, loops, parity, own;
 join:=ax(h,t,y,z)(pos:( join(e,y,y), join(t,y,z) => join(c(h,t),y,c(h,z)) ));
 count:=ax(n)(pos:( count(o), count(n) => count(s(n)) ));
 odd:=ax(n)(pos:( odd(1), odd(3) ), neg:( ~odd(2), (n = 4) || (n = 6) => ~odd(n) ));
 small:=ax()(pos:( small(1), small(2), small(1) ));
 sunny:=ax()(pos: sunny);
 loops:=ax(x)(pos:( loops(x) => loops(x) ));
+own:=(
+  solve_pr: rs(P,x,X)((P(x),X) = (vl(P).pos, make_nil(vl(P).head)) |- (P(x),X));
+  solve_eq: rs(E,X)((E,X) = unify(E,X))
+);
 parity:=(
   solve_pr: rs(P,X)((P,X) = (vl(fr).solve_pr)(P,X));
   solve_eq: rs(x,y,X)((x = y, X) = unify(x = y mod 2, X))
@@ -34,6 +38,9 @@ parity:=(
         ("fr(~(~odd(V(1)) & odd(V(1))), ARRAY(nil))", "1 3 2 4 6"),
         ("fr(~(odd(V(1)) || ~small(V(1))), ARRAY(nil))", "2"),
         ("fr(~(a = b), ARRAY(nil))", ""),
+        ("((p(a), small(W(1)) => p(f(W(1)))), ARRAY(nil)) |- (p(V(1)), ARRAY(nil))", "a f(1) f(2) f(1)"),
+        ("(p(W(1),W(2)), ARRAY(nil,k)) |- (p(a,V(1)), ARRAY(nil))", "k"),
+        ("own(join(V(1),V(2),c(1,e)) & (V(2) = e), ARRAY(nil,nil))", "c(1,e)/e"),
         ("fr(sunny, ARRAY(nil))", "nil"),
         ("fr((V(1) = f(V(1))), ARRAY(nil))", ""),
         ("fr(join(e,V(1),f(V(1))), ARRAY(nil))", ""),

@@ -11,7 +11,8 @@ def aps(*arguments, **options):
 def test_a_value_goes_to_standard_output_and_counts_to_standard_error():
     done = aps("-i", "rat.sort", "-e", "-1//2 + 1//3", "--stats")
     assert (done.returncode, done.stdout) == (0, "-1 // 6\n")
-    assert "Rat_Add: attempts: 1, reductions: 1" in done.stderr
+    assert ["1", "1", "Rat_Add"] in map(str.split, done.stderr.splitlines())
+    assert "Rat_Mult" in done.stderr.partition("never fired:")[2]
 
 
 def test_the_expression_may_come_from_standard_input_and_the_file_from_windows(tmp_path):

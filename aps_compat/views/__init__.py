@@ -1,0 +1,1 @@
+"""What `--trace` and `--stats` show, drawn with the views of funlog's workbench."""
