@@ -40,7 +40,7 @@ parity:=(
         ("fr(~(a = b), ARRAY(nil))", ""),
         ("((p(a), small(W(1)) => p(f(W(1)))), ARRAY(nil)) |- (p(V(1)), ARRAY(nil))", "a f(1) f(2) f(1)"),
         ("(p(W(1),W(2)), ARRAY(nil,k)) |- (p(a,V(1)), ARRAY(nil))", "k"),
-        ("own(join(V(1),V(2),c(1,e)) & (V(2) = e), ARRAY(nil,nil))", "c(1,e)/e"),
+        ("own(small(V(1)) & (V(1) = 2), ARRAY(nil))", "2"),
         ("fr(sunny, ARRAY(nil))", "nil"),
         ("fr((V(1) = f(V(1))), ARRAY(nil))", ""),
         ("fr(join(e,V(1),f(V(1))), ARRAY(nil))", ""),
