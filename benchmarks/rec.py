@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -14,6 +14,8 @@ TIMED = [
     *["tak36", "benchexpr20", "benchsym22", "benchtree20", "evalexpr", "fib32", "bubblesort720"],
     *["quicksort1000", "mergesort1000", "sieve1000", "hanoi16", "factorial9", "revnat1000"],
 ]
+# Where its memo does not help, Maude can take a thousand times as long with it.
+MAUDE_MEMO_SECONDS = 15
 
 
 def as_maude(path: Path, *, memo: bool = False) -> str:
@@ -56,10 +58,14 @@ def structure(output: str) -> list[int]:
 
 def compare(paths: list[Path], expected: dict[str, dict[str, str]]) -> None:
     ratios: list[tuple[float, ...]] = []
+    stopped: list[bool] = []
+
+    def cells(row: Sequence[float], at_least: bool) -> list[object]:
+        return [*row[:-1], f"> {row[-1]:.2f}" if at_least else row[-1]]
 
     def rows() -> Iterator[list[object]]:
         for path in paths:
-            peer, peer_memo = maude(as_maude(path)), maude(as_maude(path, memo=True))
+            peer, peer_memo = maude(as_maude(path)), maude(as_maude(path, memo=True), 1, MAUDE_MEMO_SECONDS)
             ours, no_memo = funlog("run", path), funlog("run", path, "--no-memo")
             peer_result = "".join(line for line in peer.output.splitlines() if line.startswith("result"))
             assert peer_result and structure(peer_result) == structure(ours.output), f"{path.stem}: results differ"
@@ -67,8 +73,23 @@ def compare(paths: list[Path], expected: dict[str, dict[str, str]]) -> None:
             assert path.stem not in expected or digest(ours.output) == expected[path.stem]["sha256"]
             runs: list[Measure] = [ours, no_memo, peer_memo]
             ratios.append(tuple(each.seconds / peer.seconds for each in runs))
-            yield [path.stem, peer.seconds, *ratios[-1], round(peer.mib), round(ours.mib), round(no_memo.mib)]
-        yield ["geometric mean", "", *map(geometric_mean, zip(*ratios, strict=True)), "", "", ""]
+            stopped.append(not peer_memo.finished)
+            yield [
+                path.stem,
+                peer.seconds,
+                *cells(ratios[-1], stopped[-1]),
+                round(peer.mib),
+                round(ours.mib),
+                round(no_memo.mib),
+            ]
+        yield [
+            "geometric mean",
+            "",
+            *cells(list(map(geometric_mean, zip(*ratios, strict=True))), any(stopped)),
+            "",
+            "",
+            "",
+        ]
 
     ratio_columns = ["FunLog / Maude", "`--no-memo` / Maude", "Maude `memo` / Maude"]
     table(["", "Maude, s", *ratio_columns, "Maude, MiB", "FunLog, MiB", "`--no-memo`, MiB"], rows())

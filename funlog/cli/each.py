@@ -44,6 +44,8 @@ def apply_to_each(strategy: Strategy, program: Program, session: Session) -> Sta
     ):
         try:
             for line, answer in answers:
+                if arguments.limit is None and answer.error is None:  # the first result is all that was asked for
+                    answer = answer._replace(complete=True)
                 counts[_print(line, answer, progress, arguments.json)] += 1
                 progress.tick()
         finally:
