@@ -63,6 +63,8 @@ class Memo:
             self._balances[number] = min(balance + gain, _LARGEST_BALANCE)
             if gain < 0 and balance + gain < 0:
                 self._fund += gain
+        for number in self._resting:  # calls that were under way when it was switched off still store their results
+            values[f"table{number}"].clear()
         tables = {number: values[f"table{number}"] for number in self._balances}
         for number, table in tables.items():
             if self._balances[number] < -_NEGLIGIBLE_LOSS and (self._fund < 0 or len(table) > _MOST_ENTRIES_ON_TRIAL):
@@ -75,7 +77,7 @@ class Memo:
             while self._resting:
                 self.adopt(self._resting.pop())
         self._reviewed = steps
-        self.next_review = steps + _STEPS_BETWEEN_REVIEWS + 100 * len(self._balances)
+        self.next_review = steps + _STEPS_BETWEEN_REVIEWS + 100 * (len(self._balances) + len(self._resting))
 
     def _bound_memory(self, tables: dict[int, dict[Any, Any]]) -> None:
         """An entry may keep a term of any size alive, so the tables are bounded by what the process has allocated."""
