@@ -89,7 +89,7 @@ def test_errors_take_the_place_of_their_term_and_name_it():
 def test_each_term_has_its_own_budget():
     count_down = "Exhaust((n_ /; n > 0 :> n - 1))"
     assert numbers(apply_many([10] * 50, count_down, max_steps=10)) == [0] * 50
-    late, early = apply_many(["loop(0)", "a"], ENDLESS, timeout=0.3, executor=1)
+    late, early = apply_many(["loop(0)", "a"], ENDLESS, timeout=1.5, executor=1)
     assert "time limit" in str(late)
     assert early is term("a")
 

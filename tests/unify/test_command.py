@@ -1,3 +1,4 @@
+import itertools
 import json
 import sys
 
@@ -131,9 +132,10 @@ def test_the_default_bounds_end_a_search_whose_tree_is_too_large(unify, monkeypa
 
 
 def test_what_was_found_before_the_default_time_is_printed(unify, monkeypatch):
-    monkeypatch.setattr("funlog.cli.unify._DEFAULT_SECONDS", 0.3)
+    # A clock that moves only when it is read, so that a pause of the machine cannot use the time up.
+    monkeypatch.setattr("funlog.cli.unify.process_time", itertools.count(step=0.2).__next__)
     monkeypatch.setattr("funlog.cli.unify._DEFAULT_LIMIT", 10**9)
     status, out, err = unify("f(xs___)", "f(ys___)", "--flat", "f")
     assert status == 0
     assert "{xs___ -> [ys___]}" in out.splitlines()
-    assert "stopped after 0.3 s; more may exist" in err
+    assert "stopped after 5 s; more may exist" in err
