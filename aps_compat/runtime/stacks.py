@@ -6,6 +6,7 @@ runs a strategy, to any depth. So every so many levels the work goes on in a new
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -13,7 +14,8 @@ from funlog.budget import Budget, too_deep
 
 T = TypeVar("T")
 
-LEVELS_PER_STACK = 1000
+# Python 3.12 allows a thread only some hundreds of nested calls through C, whatever the recursion limit.
+LEVELS_PER_STACK = 50 if sys.version_info[:2] == (3, 12) else 1000
 _STACK_BYTES = 8 * 2**20
 
 

@@ -136,10 +136,10 @@ class _Diagnosis:
         self._theory = self._linker.environment.theory
         self._budget = Budget(timeout=_SECONDS_PER_RULE)
         self._pattern = _pattern_of(rule)
-        self._stages = stages(self._pattern) if self._pattern else []
+        self._stages = stages(self._pattern) if self._pattern is not None else []
         self._kinds: dict[str, Kind] = {}
         self._prepared: dict[Term, Pattern] = {}
-        if self._pattern:
+        if self._pattern is not None:
             scope = Scope(rule.at)
             scope.add_pattern(self._pattern)
             self._kinds = scope.kinds

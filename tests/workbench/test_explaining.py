@@ -8,6 +8,7 @@ from funlog import DeclareRule, Program, Stats, explain, results, rule, rule_usa
     [
         ("f(g(x_), a) :> x", "f(g(1), b)", "expected a, found b with x = 1"),
         ("f(g(h(a))) :> b", "f(g(h(c)))", "expected a, found c"),
+        ("False :> c", "b", "expected False, found b"),
         ("f(x_) :> x", "f(a, b)", "expected f(x_), found f(a, b)"),
         ("f(x_) :> x", "g(a)", "expected f(x_), found g(a)"),
         ("f(x_, x_) :> x", "f(a, b)", "expected x_ again, found b with x = a"),
