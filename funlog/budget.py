@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from time import monotonic
 
-from funlog.errors import FunLogError, LimitExceeded
+from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.limits import DEFAULT_MEMORY_MIB, MAX_EVALUATION_DEPTH, MAX_WORK_PER_STEP
 
 _POLL_SECONDS = 0.002
@@ -41,7 +41,7 @@ class Budget:
         self.steps += count
         if self.steps > self.max_steps:
             self.steps = self.max_steps
-            raise LimitExceeded(f"stopped at the limit of {self.max_steps:,} step{'s' * (self.max_steps != 1)}")
+            raise LimitExceeded(f"stopped at the limit of {counted(self.max_steps, 'step')}")
 
     def spend(self, work: int = 1) -> None:
         self.allowance -= work

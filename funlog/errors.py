@@ -70,6 +70,10 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c in "\t\xa0" else ascii(c)[1:-1] for c in text)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def suggest(name: str, known: Iterable[str]) -> str | None:
     """A mend that names the nearest of the `known` names, if any is near."""
     from difflib import get_close_matches

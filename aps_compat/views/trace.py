@@ -10,11 +10,11 @@ from aps_compat.runtime.machine import Machine
 from funlog.cli.session import Session
 from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Reduction, Trail
-from funlog.errors import FunLogError
+from funlog.errors import FunLogError, counted
 from funlog.program import Program
 from funlog.rules.rule import Rule
 from funlog.terms import Term
-from funlog.workbench.derivation import Derivation, Setting, Step, counted
+from funlog.workbench.derivation import Derivation, Setting, Step
 from funlog.workbench.recording import retracer_for
 from funlog.workbench.views.lines import MAX_DRAWN, clipped
 from funlog.workbench.views.terminal import Terminal

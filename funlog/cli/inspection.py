@@ -12,11 +12,11 @@ from funlog.cli.progress import Progress
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
-from funlog.errors import FunLogError
+from funlog.errors import FunLogError, counted
 from funlog.program import Program
 from funlog.syntax.notation import Notation
 from funlog.terms import Term
-from funlog.workbench.derivation import Derivation, counted
+from funlog.workbench.derivation import Derivation
 from funlog.workbench.explaining import Attempts
 from funlog.workbench.exporting import export
 from funlog.workbench.inventory import Inventory

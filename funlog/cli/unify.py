@@ -15,7 +15,7 @@ from funlog.cli import options
 from funlog.cli.process import Status, report, standard_input
 from funlog.cli.session import Session
 from funlog.cli.unifier_printing import print_answers
-from funlog.errors import FunLogError, LimitExceeded, Source, Span
+from funlog.errors import FunLogError, LimitExceeded, Source, Span, counted
 from funlog.program import Program
 from funlog.unify.notation import StateNotation
 from funlog.unify.problem import Problem
@@ -119,7 +119,7 @@ def print_unifiers(
     if found.complete and not count:
         report(f"{place}no unifier")
     elif not found.complete:
-        reached = f"at {count:,} unifier{'s' * (count != 1)}" if count == limit else f"at depth {depth}"
+        reached = f"at {counted(count, 'unifier')}" if count == limit else f"at depth {depth}"
         reached = f"after {patience.seconds:g} s" if patience.ran_out else reached
         flags = "--limit" if at else "--depth, --limit or --all"
         report(f"{place}stopped {reached}; {'more' if count else 'unifiers'} may exist (see {flags})")

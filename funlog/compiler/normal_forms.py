@@ -73,15 +73,8 @@ class NormalFormFirst(Linked):
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         # The search takes the first steps again, which an impure rule would notice.
-        is_last = (
-            pending.frame is pending.scope and pending.scope.height is not None if pending.depth else run.only_first
-        )
-        if (
-            pending.scope.fair
-            or not run.distinct
-            or not (self._pure or is_last)
-            or term in pending.seen_by(self._search)
-        ):
+        unnoticed = self._pure or _first_result_ends(pending, run)
+        if pending.scope.fair or not run.distinct or not unnoticed or term in pending.seen_by(self._search):
             return term, self._search, pending
         return self._ways(term, pending, run.budget)
 
@@ -90,6 +83,13 @@ class NormalFormFirst(Linked):
         yield term, self._direct, Stack(arrival, pending)
         budget.steps -= (budget.steps if arrival.steps is None else arrival.steps) - before  # not to be charged twice
         yield term, self._search, pending
+
+
+def _first_result_ends(pending: Stack, run: Run) -> bool:
+    """Whether nothing is pending but the end of a `Once`, or of a run that wants one result."""
+    if not pending.depth:
+        return run.only_first
+    return pending.frame is pending.scope and pending.scope.height is not None
 
 
 class _Arrival(Frame):

@@ -124,14 +124,8 @@ class Compiler(PlainLinker):
         direct = self._normal_form(closure, rewrite, watch=True)
         return NormalFormFirst(closure, direct, search, leave, self._is_pure(rewrite))
 
-    def _innermost_rules(self, rewrite: Strategy) -> RuleSet | None:
-        if not isinstance(rewrite, RWRule) or rewrite.traversal != "LeftmostIn" or rewrite.prohibit:
-            return None
-        return self._rule_set(rewrite.step)
-
     def _normaliser(self, rewrite: RWRule) -> Normaliser | None:
-        rules = self._innermost_rules(rewrite)
-        if rules is None:
+        if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or (rules := self._rule_set(rewrite.step)) is None:
             return None
 
         def normalises(strategy: Strategy) -> bool:

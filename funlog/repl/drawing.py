@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from funlog.errors import counted
 from funlog.repl.stepper import Outlook, Stepper
-from funlog.workbench.derivation import Derivation, counted, rewritten
+from funlog.workbench.derivation import Derivation, rewritten
 from funlog.workbench.views.excerpt import excerpt
 from funlog.workbench.views.lines import MAX_DRAWN, Line, width_of
 from funlog.workbench.views.phrases import position_text, rule_name

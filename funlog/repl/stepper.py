@@ -12,13 +12,13 @@ from funlog.engine.scope import Scope
 from funlog.engine.stack import Stack, State
 from funlog.engine.strategy import Derived, Elementary, Strategy
 from funlog.engine.trail import Observer, Reduction, Trail
-from funlog.errors import FunLogError, LimitExceeded
+from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.evaluation.evaluate import Bindings
 from funlog.linker import PlainLinker
 from funlog.program import Program
 from funlog.runs import linker_for
 from funlog.terms import Term
-from funlog.workbench.derivation import Derivation, Step, counted
+from funlog.workbench.derivation import Derivation, Step
 from funlog.workbench.recording import retracer_for
 from funlog.workbench.retracing import Retracer
 

@@ -126,9 +126,14 @@ class LinkedRule(MatchingRule):
             for clause, before, after in zip(rule.clauses, known, known[1:], strict=False)
         ]
 
+    @property
+    def patterns(self) -> list[Pattern]:
+        """The left side, and the pattern of each clause."""
+        return [self.pattern, *(clause.pattern for clause in self.clauses)]
+
     def expressions(self) -> Iterator[Expression]:
         """The guards, the subjects of the clauses and the right side."""
-        for pattern in (self.pattern, *(clause.pattern for clause in self.clauses)):
+        for pattern in self.patterns:
             for part in walk(pattern):
                 yield from part.guards
         yield from (clause.subject for clause in self.clauses)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from funlog.engine.strategy import Elementary, Strategy
+from funlog.errors import counted
 from funlog.evaluation.evaluate import Bindings
 from funlog.program import Program
 from funlog.syntax.notation import Notation
@@ -76,10 +77,6 @@ class Derivation:
         from funlog.workbench.views.html import derivation_fragment
 
         return derivation_fragment(self)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def as_data(bindings: Bindings) -> dict[str, Bound]:

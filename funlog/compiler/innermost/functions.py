@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from funlog.compiler.code import Code, Namespace, row
 from funlog.compiler.decisions import Goal, Known, Row, argument_patterns, write_tree
 from funlog.compiler.expressions import MAX_DEPTH, Slot
-from funlog.compiler.innermost.plan import Function, Plan, is_simple_arithmetic, patterns_of
+from funlog.compiler.innermost.plan import Function, Plan, is_simple_arithmetic
 from funlog.compiler.innermost.right_sides import NormalFormWriter
 from funlog.compiler.patterns import PatternWriter, fits
 from funlog.compiler.rule_sets import blaming
@@ -108,7 +108,7 @@ class FunctionWriter:
     def _row(self, rule: LinkedRule) -> Row:
         code, pattern = self._code, rule.pattern
         around = partial(blaming, code, rule)
-        if not fits(*patterns_of(rule)):
+        if not fits(*rule.patterns):
             return Row(Pattern(), [], lambda _: self._interpreted(rule), around)
         if self._function.whole:
             goals = [Goal("a0", pattern)]

@@ -90,7 +90,7 @@ class Plan:
             for rule in function.rules:
                 targets = set(self._last_calls(rule.right, rule))
                 edges[function] |= targets
-                patterns = patterns_of(rule)
+                patterns = rule.patterns
                 # `continue` cannot leave the loops of a match.
                 if function in targets and (not fits(*patterns) or any(map(loops_in, patterns))):
                     function.bounces = True
@@ -122,13 +122,9 @@ class Plan:
         return is_test and not (self.callee(node) or TRUE in self.functions or FALSE in self.functions)
 
 
-def patterns_of(rule: LinkedRule) -> list[Pattern]:
-    return [rule.pattern, *(clause.pattern for clause in rule.clauses)]
-
-
 def _can_match_drafts(rule: LinkedRule) -> bool:
     """Sequences and contexts are handled by code that expects real terms."""
-    patterns = patterns_of(rule)
+    patterns = rule.patterns
     parts = (part for pattern in patterns for part in walk(pattern))
     return fits(*patterns) and all(part.arity is Arity.ONE and not isinstance(part, Inside) for part in parts)
 
@@ -156,7 +152,7 @@ def operands(node: Expression) -> Iterator[Expression]:
 
 def is_proper_argument(name: str, rule: LinkedRule) -> bool:
     """Whether the variable's value is surely in normal form, as a part of a normal term."""
-    heads = [part.parts[0] for pattern in patterns_of(rule) for part in walk(pattern) if isinstance(part, AnyHead)]
+    heads = [part.parts[0] for pattern in rule.patterns for part in walk(pattern) if isinstance(part, AnyHead)]
     return all(name not in part.names for part in [rule.pattern, *heads])
 
 

@@ -8,9 +8,10 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
+from funlog.errors import counted
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Term
-from funlog.workbench.derivation import Derivation, counted
+from funlog.workbench.derivation import Derivation
 from funlog.workbench.exporting import MAX_EXPORTED, first_derivations
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.excerpt import short

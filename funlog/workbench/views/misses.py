@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from funlog.errors import counted
 from funlog.syntax.printer import STANDARD
 from funlog.terms import FALSE, Variable
-from funlog.workbench.derivation import counted
 from funlog.workbench.explaining import Miss
 from funlog.workbench.views.excerpt import excerpt, short
 from funlog.workbench.views.lines import GAP, WIDTH, Line, flowed, width_of

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import deque
 from typing import NamedTuple
 
-from funlog.workbench.derivation import counted, rewritten
+from funlog.errors import counted
+from funlog.workbench.derivation import rewritten
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.excerpt import excerpt
 from funlog.workbench.views.lines import GAP, Line, width_of

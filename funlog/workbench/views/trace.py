@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from funlog.errors import counted
 from funlog.syntax.printer import STANDARD
-from funlog.workbench.derivation import Derivation, Step, counted, rewritten
+from funlog.workbench.derivation import Derivation, Step, rewritten
 from funlog.workbench.retracing import glimpse
 from funlog.workbench.views.excerpt import excerpt, short
 from funlog.workbench.views.lines import GAP, MAX_DRAWN, WIDTH, Line, bare, flowed, width_of
