@@ -9,8 +9,8 @@ from importlib import import_module
 from typing import NoReturn
 
 from funlog import __version__
-from funlog.cli.options import add_run_options, allow_leading_minus
-from funlog.cli.process import guarded, run_as_process
+from funlog.console.options import add_run_options, allow_leading_minus
+from funlog.console.process import guarded, run_as_process
 
 
 def _parser() -> ArgumentParser:

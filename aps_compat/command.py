@@ -9,12 +9,12 @@ from collections.abc import Generator
 from aps_compat.module import Module
 from aps_compat.runtime.builtins import write
 from aps_compat.syntax.sentences import COMMENTS
-from funlog.cli.process import Status
-from funlog.cli.session import Session
+from funlog.console.process import Status
+from funlog.console.session import Session
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
-from funlog.files import read_source
 from funlog.program import Program
+from funlog.syntax.files import read_source
 from funlog.terms import Term
 
 
@@ -24,7 +24,7 @@ def execute(arguments: Namespace) -> int:
     with Session(Namespace(**{**vars(arguments), "stats": False}), own_trace=True) as session:
         session.stats = Stats() if arguments.stats else None
         module = Module(read_source(arguments.input, COMMENTS), budget=session.budget)
-        machine = module._machine
+        machine = module.machine
 
         def start(term: Term, strategy: Strategy, program: Program) -> Generator[Term, None, None]:
             return session.results(term, strategy, program, only_first=True)

@@ -15,12 +15,12 @@ from aps_compat.runtime.nodes import Node
 from aps_compat.runtime.statements import Statements
 from aps_compat.syntax.heads import ALTERNATIVE, EMPTY, FAIL
 from aps_compat.syntax.sentences import COMMENTS
-from funlog.budget import Budget, too_deep
 from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError, FunLogError, Source
-from funlog.files import read_source
-from funlog.interpreter import Collector, deep_recursion
 from funlog.program import Program
+from funlog.resources.budget import Budget, too_deep
+from funlog.resources.cpython import Collector, deep_recursion
+from funlog.syntax.files import read_source
 from funlog.terms import Symbol, Term
 
 _CALLS_SHOWN = 12
@@ -43,20 +43,20 @@ class Module:
         budget: Budget | None = None,
     ) -> None:
         self._shares_budget = budget is not None
-        self._machine = Machine(budget or Budget(max_steps, timeout), output)
-        self._loader = Loader(self._machine)
+        self.machine = Machine(budget or Budget(max_steps, timeout), output)
+        self._loader = Loader(self.machine)
         with self._running():
             self._loader.load(Source(text) if isinstance(text, str) else text)
-        self._machine.declare_functions()
+        self.machine.declare_functions()
 
     @property
     def program(self) -> Program:
         """The funlog program that `rules` must be run in."""
-        return self._machine.program
+        return self.machine.program
 
     def run(self, name: str = "task") -> None:
         """Runs the value of a name: a statement, or a procedure without parameters."""
-        machine = self._machine
+        machine = self.machine
         with self._running():
             value = self._value_of(name)
             if value.term is EMPTY:
@@ -77,13 +77,13 @@ class Module:
         A program with a function `_sort_value` takes the expressions of `.sort` files, and that function gets them.
         """
         with self._running():
-            if function := self._machine.function(Node(_SORT_VALUE)):
+            if function := self.machine.function(Node(_SORT_VALUE)):
                 from aps_compat.sorts.module import translated
 
                 written = self._loader.read_expression(Source(translated(expression)).whole())
                 return function.call(Node(written.term), None).frozen()
             syntax = self._loader.read_expression(Source(expression).whole())
-            return Expressions(self._machine, frozenset()).compile(syntax)({}).frozen()
+            return Expressions(self.machine, frozenset()).compile(syntax)({}).frozen()
 
     def term(self, text: str) -> Term:
         """The term that APLAN text spells, with nothing evaluated."""
@@ -91,14 +91,14 @@ class Module:
             return self._loader.read_expression(Source(text).whole()).term
 
     def show(self, term: Term) -> str:
-        return self._machine.notation.show(term)
+        return self.machine.notation.show(term)
 
     def rules(self, name: str) -> Strategy:
         """The rule system that a name has now, as the label of its funlog rules in `program`."""
         from aps_compat.runtime.rewriting import system_of
 
         with self._running():
-            return self._machine.label_of(system_of(self._machine, self._value_of(name)))
+            return self.machine.label_of(system_of(self.machine, self._value_of(name)))
 
     def answers(self, problem: str | Term) -> Iterator[tuple[Term, ...]]:
         """The values of `V(1)`, `V(2)` and so on in each answer to a problem, found as they are asked for."""
@@ -107,19 +107,19 @@ class Module:
         rest = self.term(problem) if isinstance(problem, str) else problem
         while rest is not FAIL:
             with self._running():
-                found = solved(self._machine, rest)
+                found = solved(self.machine, rest)
             answer, rest = found.args if found.head is ALTERNATIVE else (found, FAIL)
             if answer is not FAIL:
                 yield answer.args
 
     def _value_of(self, name: str) -> Node:
-        if Symbol(name) not in self._machine.names:
-            raise self._machine.undeclared(Symbol(name), None)
-        return self._machine.names[Symbol(name)]
+        if Symbol(name) not in self.machine.names:
+            raise self.machine.undeclared(Symbol(name), None)
+        return self.machine.names[Symbol(name)]
 
     @contextmanager
     def _running(self) -> Iterator[None]:
-        machine = self._machine
+        machine = self.machine
         if not self._shares_budget:
             machine.budget.steps = 0
             machine.budget.restart_clock()
@@ -140,7 +140,7 @@ class Module:
 
     def _chain_of_calls(self) -> list[str]:
         """Innermost first. A recursion takes one line, and the middle of a long chain is left out."""
-        runs = [(site, name, sum(1 for _ in same)) for (site, name), same in groupby(reversed(self._machine.calls))]
+        runs = [(site, name, sum(1 for _ in same)) for (site, name), same in groupby(reversed(self.machine.calls))]
         half = _CALLS_SHOWN // 2
         hidden = runs[half:-half]
         lines = []

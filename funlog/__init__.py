@@ -34,7 +34,7 @@ from funlog.combinators import (
 )
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
-from funlog.errors import EvaluationError, FunLogError, LimitExceeded, ParseError, RuleError
+from funlog.errors import EvaluationError, FunLogError, FunLogWarning, LimitExceeded, ParseError, RuleError
 from funlog.formats import load
 from funlog.program import Program
 from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
@@ -98,6 +98,7 @@ __all__ = [
     "Extended",
     "Fail",
     "FunLogError",
+    "FunLogWarning",
     "Id",
     "IfThenElse",
     "Innermost",

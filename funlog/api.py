@@ -10,10 +10,10 @@ from funlog.combinators import Choice
 from funlog.engine.strategy import Elementary, Strategy, StrategyLike
 from funlog.errors import LimitExceeded, RuleError
 from funlog.evaluation.python import as_term
+from funlog.launch.start import Options, start_run, strategy_of, subject_of
+from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program, program_or_default
 from funlog.rules.python_rule import PythonRule
-from funlog.runs import Options, start_run, strategy_of, subject_of
-from funlog.strategy_text import read_strategy
 from funlog.syntax.reader import as_span, read_expression
 from funlog.terms import Term
 
@@ -23,8 +23,8 @@ F = TypeVar("F", bound=Callable[..., object])
 def term(value: object, *, program: Program | None = None) -> Term:
     """The term that text spells, or that a number, boolean or list stands for, in the program's canonical form."""
     program = program_or_default(program)
-    read = subject_of(value, program) if program._notation else as_term(value)
-    return program._theory().canonical(read)
+    read = subject_of(value, program) if program.has_own_notation else as_term(value)
+    return program.theory.canonical(read)
 
 
 def strategy(text: StrategyLike, *, program: Program | None = None) -> Strategy:
@@ -62,7 +62,7 @@ def DeclareRule(
 ) -> Strategy:
     """Checks a rule, or several to be tried in order, and returns it. A `label` replaces any earlier one."""
     given = [rule] if isinstance(rule, str) or not isinstance(rule, Iterable) else list(rule)
-    rules = [read_strategy(item) if isinstance(item, str) else strategy_of(item, program) for item in given]
+    rules = [read_strategy(item, program) if isinstance(item, str) else strategy_of(item, program) for item in given]
     rules = [part for item in rules for part in (item.operands if isinstance(item, Choice) else [item])]
     for item in rules:
         if not isinstance(item, Elementary):

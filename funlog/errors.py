@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from funlog.terms import Term
 
 _EXCERPT_MARGIN = 50
+_OURS = ("funlog", "aps_compat")
 
 
 class Source(NamedTuple):
@@ -82,8 +83,8 @@ def suggest(name: str, known: Iterable[str]) -> str | None:
     return f"did you mean {' or '.join(nearest)}?" if nearest else None
 
 
-class FunLogError(Exception):
-    """Base of every error: what is wrong (`problem`), where (`at`), and how to put it right (`mend`).
+class _Located(Exception):
+    """What is wrong (`problem`), where (`at`), and how to put it right (`mend`, which is printed as a hint).
 
     `context` has further lines on how the place was reached, such as a chain of calls.
     """
@@ -107,8 +108,27 @@ class FunLogError(Exception):
             lines += self.at.excerpt()
         lines += self.context
         if self.mend:
-            lines.append(f"mend: {self.mend}")
+            lines.append(f"hint: {self.mend}")
         return "\n    ".join(map(printable, lines))
+
+
+class FunLogError(_Located):
+    """Base of every error. It says what is wrong (`problem`), where (`at`), and how to put it right (`mend`)."""
+
+
+class FunLogWarning(_Located, UserWarning):
+    """Something that is legal, but can hardly be meant. It has the attributes of an error, and changes no result."""
+
+
+def warn(problem: str, at: Span | None = None, mend: str | None = None) -> None:
+    """Issues a `FunLogWarning`, in the name of the nearest caller outside our packages."""
+    import warnings
+    from inspect import currentframe
+
+    level, frame = 2, currentframe()
+    while frame and (frame := frame.f_back) and frame.f_globals.get("__name__", "").partition(".")[0] in _OURS:
+        level += 1
+    warnings.warn(FunLogWarning(problem, at, mend), stacklevel=level)
 
 
 class ParseError(FunLogError):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
-from funlog.engine.strategy import COMBINATORS, Strategy
+from funlog.engine.strategy import Strategy
 from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
 from funlog.evaluation.expressions import Environment
@@ -14,6 +14,8 @@ from funlog.evaluation.python import PythonCall
 from funlog.syntax.notation import Notation
 from funlog.syntax.printer import Standard
 from funlog.terms import Symbol, Theory
+
+Named: TypeAlias = type[Strategy] | Strategy
 
 
 class Definition(NamedTuple):
@@ -31,6 +33,22 @@ def as_symbols(names: Iterable[object]) -> frozenset[Symbol]:
     return frozenset(symbols)
 
 
+class Language(NamedTuple):
+    """What a language that is built on the core adds to a program. See docs/architecture.md.
+
+    Its `functions` take and give terms as they are. In strategy text, a class among its `strategies` is called
+    with arguments, and a single strategy is written `name()`, or `name` if it prints so.
+    """
+
+    notation: Notation | None = None
+    functions: Mapping[Symbol, Function] = MappingProxyType({})
+    strategies: Mapping[str, Named] = MappingProxyType({})
+
+
+def by_name(*combinators: type[Strategy]) -> dict[str, Named]:
+    return {combinator.written_name(): combinator for combinator in combinators}
+
+
 class Program:
     """What the names in rules and strategies mean. A run sees the program as it was when the run began."""
 
@@ -43,14 +61,24 @@ class Program:
         self._definitions: dict[str, Definition] = {}
         self._functions: dict[Symbol, Function] = {}
         self._notation: Notation | None = None
+        self._strategies: dict[str, Named] = {}
         # What has been linked and compiled. Every change replaces this dictionary.
-        self._prepared: dict[object, Any] = {}
+        self.prepared: dict[object, Any] = {}
         self._flat = self._orderless = self._restricted_flat = frozenset[Symbol]()
         self.declare_symbols(flat=flat, orderless=orderless, restricted_flat=restricted_flat)
 
     @property
     def labels(self) -> Mapping[str, Strategy]:
         return MappingProxyType({label: definition.body for label, definition in self._definitions.items()})
+
+    @property
+    def definitions(self) -> Mapping[str, Definition]:
+        return MappingProxyType(self._definitions)
+
+    @property
+    def strategy_names(self) -> Mapping[str, Named]:
+        """What languages have added to this program's strategy text."""
+        return MappingProxyType(self._strategies)
 
     @property
     def flat(self) -> frozenset[Symbol]:
@@ -70,6 +98,25 @@ class Program:
         """How terms are read and printed. Loading a file in another format may change it."""
         return self._notation or Standard(self._flat)
 
+    @property
+    def has_own_notation(self) -> bool:
+        return self._notation is not None
+
+    @property
+    def theory(self) -> Theory:
+        return Theory(self._flat, self._orderless, self._restricted_flat)
+
+    @property
+    def environment(self) -> Environment:
+        return Environment(self.theory, {**BUILTINS, **self._functions})
+
+    def extend(self, language: Language) -> None:
+        """Adds a language's functions and strategy names. Its notation, if it has one, replaces the program's."""
+        self._notation = language.notation or self._notation
+        self._functions.update(language.functions)
+        self._strategies.update(language.strategies)
+        self.prepared = {}
+
     def declare_symbols(
         self,
         *,
@@ -83,17 +130,19 @@ class Program:
             raise RuleError(f"{name} is declared both flat and restricted flat", mend="give a symbol one theory")
         self._flat, self._restricted_flat = all_flat, all_restricted
         self._orderless |= as_symbols(orderless)
-        self._prepared = {}
+        self.prepared = {}
 
     def declare(self, label: str, strategy: Strategy, parameters: Iterable[str] = ()) -> None:
         """Gives `strategy` a label, replacing any that had it."""
+        from funlog.combinators import COMBINATORS
+
         parameters = tuple(parameters)
         if not isinstance(label, str) or not label:
             raise RuleError(f"a label must be some text, not {label!r}")
         if parameters and label in COMBINATORS:
             raise RuleError(f"{label} is a built-in combinator", mend="choose another name")
         self._definitions[label] = Definition(strategy, parameters)
-        self._prepared = {}
+        self.prepared = {}
 
     def declare_function(self, name: str, function: Callable[..., object], *, pure: bool = False) -> None:
         """Lets guards and right sides call `function`. Only calls of a `pure` one may be skipped by the memo."""
@@ -102,28 +151,17 @@ class Program:
             raise RuleError(f"{name} is a built-in function", mend="choose another name")
         if not callable(function):
             raise RuleError(f"the function {name} must be callable, but it is a {type(function).__name__}")
-        self._declare_on_terms(symbol, Function(PythonCall(function), pure=pure))
-
-    def _declare_on_terms(self, symbol: Symbol, function: Function) -> None:
-        """For the languages built on funlog, whose functions take and give terms as they are."""
-        self._functions[symbol] = function
-        self._prepared = {}
-
-    def _theory(self) -> Theory:
-        return Theory(self._flat, self._orderless)
-
-    def _environment(self) -> Environment:
-        return Environment(self._theory(), {**BUILTINS, **self._functions})
+        self.extend(Language(functions={symbol: Function(PythonCall(function), pure=pure)}))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_prepared": {}}
+        """The tables are copied, so that `copy(program)` can be changed without changing `program`."""
+        state = {**self.__dict__, "prepared": {}}
+        return {name: dict(value) if type(value) is dict else value for name, value in state.items()}
 
-    def __copy__(self) -> Program:
-        copy = Program()
-        copy.__dict__.update(
-            self.__getstate__(), _definitions=dict(self._definitions), _functions=dict(self._functions)
-        )
-        return copy
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from an earlier release lacks what has been added since.
+        blank = vars(Program())
+        self.__dict__.update({name: state.get(name, value) for name, value in blank.items()})
 
 
 DEFAULT_PROGRAM = Program()

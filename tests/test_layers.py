@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from tests.support import ROOT
 
 LAYERS = [
-    ["limits", "errors", "frozen", "interpreter", "files", "budget"],
+    ["errors", "resources"],
     ["terms"],
     ["syntax"],
     ["evaluation"],
@@ -14,11 +14,14 @@ LAYERS = [
     ["engine"],
     ["program", "rules"],
     ["combinators"],
-    ["linker", "strategy_text"],
+    ["linking"],
     ["compiler"],
-    ["runs", "api", "formats"],
+    ["launch", "api", "formats"],
     ["unify", "markov", "bridges", "workbench", "parallel"],
-    ["__init__", "cli", "repl", "__main__"],
+    ["check"],
+    ["__init__", "console"],
+    ["repl"],
+    ["cli", "__main__"],
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 
@@ -27,9 +30,12 @@ UPWARDS = {
     ("terms", "syntax"),
     ("terms", "workbench"),
     ("engine", "combinators"),
-    ("engine", "strategy_text"),
-    ("runs", "parallel"),
+    ("engine", "linking"),
+    ("engine", "api"),
+    ("program", "combinators"),
+    ("launch", "parallel"),
 }
+LIST_OF_LANGUAGES = "funlog.linking.bundled"
 
 
 def modules():
@@ -54,6 +60,8 @@ def test_no_layer_imports_a_later_one():
         package, layer = name.split(".")[:2]
         for imported, in_function in imports(tree) if package == "funlog" else ():
             target_package, target, *_ = f"{imported}.__init__".split(".")
+            if name == LIST_OF_LANGUAGES and in_function:
+                continue
             upwards = target_package == "funlog" and RANK[target] > RANK[layer]
             if target_package == "aps_compat" or (upwards and not (in_function and (layer, target) in UPWARDS)):
                 wrong.append(f"{name} imports {imported}")

@@ -13,8 +13,8 @@ from aps_compat.syntax.heads import EMPTY, RAT
 from aps_compat.syntax.sentences import COMMENTS, Assignment, Inclusion, Marks, Names, read_items, read_sentences
 from aps_compat.syntax.tree import Syntax
 from funlog.errors import ParseError, Source, Span, suggest
-from funlog.files import read_source
-from funlog.limits import MAX_INCLUDE_NESTING
+from funlog.resources.limits import MAX_INCLUDE_NESTING
+from funlog.syntax.files import read_source
 from funlog.syntax.parser import Token
 from funlog.terms import Symbol
 

@@ -19,15 +19,15 @@ from aps_compat.syntax.heads import APPLY, ONE
 from aps_compat.syntax.marks import Signature
 from aps_compat.syntax.printer import AplanNotation
 from aps_compat.syntax.tree import Syntax
-from funlog.budget import Budget
 from funlog.combinators import Choice, Ref
 from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError, RuleError, Span, suggest
 from funlog.evaluation.builtins import Function
-from funlog.interpreter import deep_recursion
-from funlog.program import Program
+from funlog.launch.start import start_run
+from funlog.program import Language, Program
+from funlog.resources.budget import Budget
+from funlog.resources.cpython import deep_recursion
 from funlog.rules.rule import Rule
-from funlog.runs import start_run
 from funlog.terms import Boolean, Symbol, Term, compound, forms
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class Machine:
         self.names: dict[Term, Node] = {}
         self.canonical = Canonical(self)
         self.program = Program()
-        self.program._notation = self.notation
+        self.program.extend(Language(self.notation))
         # A call that ends in an error is left here, for the report.
         self.calls: list[tuple[Syntax | None, str]] = []
         self.systems: dict[str, RuleSystem] = {}
@@ -153,7 +153,7 @@ class Machine:
         self.offer(Symbol("merge"), self.canonical.merged)
 
     def offer(self, symbol: Symbol, function: Callable[..., Term]) -> None:
-        self.program._declare_on_terms(symbol, Function(function, pure=False))
+        self.program.extend(Language(functions={symbol: Function(function, pure=False)}))
 
     def _build(self, head: Symbol, *args: Term) -> Term:
         return self.canonical.interpret(head, args) or compound(head, args)

@@ -13,6 +13,7 @@ from aps_compat.solver.rules import solve
 from aps_compat.solver.steps import POSE, Solver
 from aps_compat.syntax.heads import ARRAY, EQUATION, FAIL
 from funlog.errors import EvaluationError, FunLogError
+from funlog.program import Language
 from funlog.terms import Integer, Symbol, Term, compound, transform
 
 _SOLVE = solve()
@@ -38,7 +39,7 @@ def solved(machine: Machine, problem: Term) -> Term:
     """`fail`, an answer, or `answer | rest`."""
     if (solver := machine.solver) is None:
         solver = machine.solver = Solver(_Host(machine))
-        solver.program._notation = StateNotation(machine.notation)
+        solver.program.extend(Language(StateNotation(machine.notation)))
     calls = len(machine.calls)
     try:
         result = machine.rewrite(problem, _SOLVE, solver.program)

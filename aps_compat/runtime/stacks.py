@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from typing import TypeVar
 
-from funlog.budget import Budget, too_deep
+from funlog.resources.budget import Budget, too_deep
 
 T = TypeVar("T")
 

@@ -15,13 +15,13 @@ from aps_compat.runtime.nodes import Node
 from aps_compat.runtime.procedures import declared_variables
 from aps_compat.syntax.heads import COMMA, EMPTY, EQUATION, IF, ONE, SEMICOLON
 from aps_compat.syntax.tree import Syntax
-from funlog.budget import Budget
 from funlog.combinators import Choice
 from funlog.compiler.rule_sets import RuleSet
 from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
+from funlog.launch.start import linker_for
+from funlog.resources.budget import Budget
 from funlog.rules.rule import Rule
-from funlog.runs import linker_for
 from funlog.terms import Integer, Symbol, Term, Variable, compound, fold, forms, integer, subterms, transform
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ in which a binding copies one path.
 from __future__ import annotations
 
 from aps_compat.syntax.heads import APPLY, ARRAY, NIL
-from funlog.budget import Budget
 from funlog.errors import EvaluationError
-from funlog.limits import MAX_ARGUMENTS
+from funlog.resources.budget import Budget
+from funlog.resources.limits import MAX_ARGUMENTS
 from funlog.terms import LIST, Integer, Symbol, Term, compound, integer, subterms
 
 UNKNOWN = Symbol("V")

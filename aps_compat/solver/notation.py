@@ -8,7 +8,7 @@ from itertools import islice
 from aps_compat.solver.contexts import CONTEXT, Context, Groundness, index_of, unknown
 from aps_compat.solver.steps import DONE, GOAL, INFER, POSE, SEARCH, THEN
 from aps_compat.syntax.heads import ALTERNATIVE, EQUATION, FAIL
-from funlog.budget import Budget
+from funlog.resources.budget import Budget
 from funlog.syntax.notation import Notation, Piece
 from funlog.terms import Symbol, Term
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from aps_compat.strategies import appls
 from funlog.combinators import Choice
-from funlog.engine.strategy import Derived, Strategy, combinator
-from funlog.strategy_text import read_strategy
+from funlog.engine.strategy import Derived, Strategy
+from funlog.linking.strategy_text import read_strategy
 
 _RULES = {
     "backtrack": "Search(_, fail, o_) :> o",
@@ -60,7 +60,6 @@ def calculus() -> Strategy:
     return Choice(*[_labelled(label, text) for label, text in _RULES.items()])
 
 
-@combinator
 class solve(Derived):
     """Searches as far as the first answer. It runs in the program of a `Solver`."""
 

@@ -9,10 +9,10 @@ from aps_compat.solver import axioms
 from aps_compat.solver.contexts import Context, Groundness, index_of
 from aps_compat.solver.linear import impose
 from aps_compat.syntax.heads import APPLY, COMMA, EMPTY, EQUATION, FAIL, IMPLIES, members, nested
-from funlog.budget import Budget
 from funlog.errors import EvaluationError
 from funlog.evaluation.builtins import Function
-from funlog.program import Program
+from funlog.program import Language, Program
+from funlog.resources.budget import Budget
 from funlog.syntax.notation import head_of
 from funlog.terms import String, Symbol, Term, compound, forms, subterms
 
@@ -64,8 +64,8 @@ class Solver:
             "Consult": self._consult,
             "Answer": self._answer,
         }
-        for name, step in steps.items():
-            self.program._declare_on_terms(Symbol(name), Function(step, pure=False))
+        functions = {Symbol(name): Function(step, pure=False) for name, step in steps.items()}
+        self.program.extend(Language(functions=functions))
 
     def _context(self, stored: Term) -> Context:
         return Context(stored, self.ground, self._host.budget)

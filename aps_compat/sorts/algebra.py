@@ -20,11 +20,11 @@ from aps_compat.sorts.rules import EVALUATE, program_of
 from aps_compat.sorts.signs import FORM, Operation, form_of, operation_of
 from aps_compat.sorts.specification import Equation, replace
 from aps_compat.sorts.synthesis import synthesise
-from funlog.budget import Budget
 from funlog.engine.stats import Stats
 from funlog.errors import EvaluationError, FunLogError, LimitExceeded, Source
+from funlog.launch.start import Options, start_run
 from funlog.program import Program
-from funlog.runs import Options, start_run
+from funlog.resources.budget import Budget
 from funlog.terms import Symbol, Term, compound, from_python, subterms
 
 
@@ -57,7 +57,7 @@ class Algebra:
         def run(term: Term) -> Term:
             return self._normal_form(term, budget, stats=stats, memo=memo, compiled=compiled)
 
-        return self._evaluate(Source(expression), values or {}, run, budget)
+        return self.evaluate_with(Source(expression), values or {}, run, budget)
 
     def show(self, value: Term) -> str:
         """The text of a value, which evaluates to that value again."""
@@ -65,9 +65,9 @@ class Algebra:
 
     def module(self, expression: str | None = None) -> str:
         """An APLAN program in which `value(e)` computes `e`. Its task prints the value of `expression`, if given."""
-        return self._module(None if expression is None else Source(expression))
+        return self.module_for(None if expression is None else Source(expression))
 
-    def _module(self, source: Source | None) -> str:
+    def module_for(self, source: Source | None) -> str:
         from aps_compat.sorts.module import show_module
 
         task = source and self._read(source).term
@@ -86,7 +86,7 @@ class Algebra:
         return sorted({*called, *self._vocabulary.operations}, key=lambda operation: (operation[0].name, operation[1]))
 
     @cached_property
-    def _program(self) -> Program:
+    def program(self) -> Program:
         return program_of(self._specification, self._all_equations, self._operations)
 
     def _read(self, source: Source) -> Expression:
@@ -94,7 +94,7 @@ class Algebra:
         self._vocabulary.check(*expression)
         return expression
 
-    def _evaluate(
+    def evaluate_with(
         self, source: Source, values: Mapping[str, Term | int], run: Callable[[Term], Term], budget: Budget
     ) -> Term:
         expression = self._read(source)
@@ -132,7 +132,7 @@ class Algebra:
         return failure.explained(failure.call, None)
 
     def _normal_form(self, term: Term, budget: Budget, **options: Unpack[Options]) -> Term:
-        options["program"] = self._program
+        options["program"] = self.program
         _, found = start_run(term, EVALUATE, budget=budget, only_first=True, **options)
         with closing(found):
             return next(found)

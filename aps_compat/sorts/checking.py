@@ -66,7 +66,7 @@ def _own_rules(declaration: Declaration, reader: EquationReader) -> Iterator[Equ
         if isinstance(section, Operations):
             yield from _operations(section, reader)
         elif isinstance(section, ConstructorBlock):
-            shape = _shape(section)
+            shape = shape_id(section)
             element: dict[Term, Term] = {Symbol(str(section.element)): shape}
             for label, clause in _labelled(section.clauses):
                 if label is None and isinstance(clause, Written) and clause.left.head is not shape.head:
@@ -97,7 +97,7 @@ def _labelled(clauses: Iterable[Token | Written | Expression]) -> Iterator[tuple
             yield label, clause
 
 
-def _shape(block: ConstructorBlock) -> Term:
+def shape_id(block: ConstructorBlock) -> Term:
     names = [block.element]
     for _, variable in block.shape.parts:
         if variable in names:
@@ -107,7 +107,7 @@ def _shape(block: ConstructorBlock) -> Term:
 
 
 def _constructor(block: ConstructorBlock, hierarchy: Hierarchy, reader: EquationReader) -> Constructor:
-    shape = _shape(block)
+    shape = shape_id(block)
     for name in (block.element, *(variable for _, variable in block.shape.parts)):
         if reader.is_constant(Symbol(str(name))):
             raise RuleError(f"{name} is declared by Const, but a variable is due here", name.span, "rename it")

@@ -10,8 +10,8 @@ from aps_compat.sorts.algebra import Algebra
 from aps_compat.sorts.notation import NOTATION
 from aps_compat.sorts.reader import COMMENTS
 from aps_compat.sorts.rules import EVALUATE
-from funlog.cli.process import Status, report, standard_input
-from funlog.cli.session import Session
+from funlog.console.process import Status, report, standard_input
+from funlog.console.session import Session
 from funlog.engine.stats import Stats
 from funlog.errors import FunLogError, Source, printable
 from funlog.terms import Term
@@ -29,7 +29,7 @@ def execute(arguments: Namespace) -> int:
 
 def _print_systems(algebra: Algebra, arguments: Namespace) -> None:
     if arguments.module:
-        print(algebra._module(None if arguments.expression is None else _source(arguments.expression)), end="")
+        print(algebra.module_for(None if arguments.expression is None else _source(arguments.expression)), end="")
     elif arguments.expression is not None:
         raise FunLogError("--synthesize evaluates nothing", mend="write -i FILE -e EXPR, or add --module")
     else:
@@ -46,11 +46,11 @@ def _print_value(algebra: Algebra, arguments: Namespace) -> None:
         session.stats = Stats() if arguments.stats else None
 
         def run(term: Term) -> Term:
-            with closing(session.results(term, EVALUATE, algebra._program, only_first=True)) as found:
+            with closing(session.results(term, EVALUATE, algebra.program, only_first=True)) as found:
                 return next(found)
 
         try:
-            session.print_term(algebra._evaluate(_source(arguments.expression), {}, run, session.budget), NOTATION)
+            session.print_term(algebra.evaluate_with(_source(arguments.expression), {}, run, session.budget), NOTATION)
         finally:
             if session.stats is not None:
                 session.progress.clear()

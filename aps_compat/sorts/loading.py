@@ -18,7 +18,7 @@ from aps_compat.sorts.reader import (
     read_statements,
 )
 from funlog.errors import ParseError, RuleError, Span
-from funlog.files import read_source
+from funlog.syntax.files import read_source
 from funlog.syntax.parser import Token
 from funlog.terms import Symbol
 

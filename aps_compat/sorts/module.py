@@ -19,7 +19,7 @@ from aps_compat.sorts.specification import ONE, ZERO, Equation, Specification, u
 from aps_compat.syntax.expressions import SENTENCE_WORDS
 from aps_compat.syntax.sentences import COMMENTS
 from funlog.errors import RuleError, Source
-from funlog.files import read_source
+from funlog.syntax.files import read_source
 from funlog.terms import Symbol, Term, Variable, compound, subterms, transform
 
 _HELPERS = os.path.join(os.path.dirname(__file__), "helpers.ap")

@@ -12,7 +12,7 @@ from aps_compat.sorts.specification import ONE, Equation, Specification, with_di
 from funlog.combinators import Choice, Innermost, Ref
 from funlog.errors import Span
 from funlog.evaluation.expressions import quote
-from funlog.program import Program
+from funlog.program import Language, Program
 from funlog.rules.rule import Rule, Where
 from funlog.terms import String, Symbol, Term, Variable, compound, forms, transform
 
@@ -31,9 +31,7 @@ def program_of(specification: Specification, equations: list[Equation], operatio
         *(_last_resort(*operation) for operation in operations),
     ]
     program = Program()
-    for symbol, function in (_FUNCTIONS | builtins.test_functions(specification.tests)).items():
-        program._declare_on_terms(symbol, function)
-    program._notation = NOTATION
+    program.extend(Language(NOTATION, _FUNCTIONS | builtins.test_functions(specification.tests)))
     program.declare(_LABEL, Choice(*rules))
     return program
 

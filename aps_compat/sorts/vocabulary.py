@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from aps_compat.sorts.reader import Places
 from aps_compat.sorts.signs import CONSTRUCTOR_SIGNS, FORM, NOTE, SIGNS, Operation, operation_of, under_form
-from funlog.errors import RuleError, Span, suggest
+from funlog.errors import RuleError, Span, counted, suggest
 from funlog.terms import Integer, String, Symbol, Term, subterms, transform
 
 
@@ -32,7 +32,7 @@ class Vocabulary(NamedTuple):
     def check_parts(self, term: Term, at: Span) -> None:
         head, count = operation_of(term)
         if count != (wanted := self.constructors[head]):
-            raise RuleError(f"the constructor {head.name} has {wanted} part{'s' * (wanted != 1)}, not {count}", at)
+            raise RuleError(f"the constructor {head.name} has {counted(wanted, 'part')}, not {count}", at)
 
     def can_build(self, value: Term) -> bool:
         """Whether it holds only constructors, integers, names and strings."""

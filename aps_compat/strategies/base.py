@@ -30,7 +30,7 @@ class Parametric(Derived):
     def as_term(self) -> Term:
         values = self._fields().values()
         parts = [value.as_term() if isinstance(value, Strategy) else from_python(value) for value in values]
-        return compound(Symbol(self._printed_name()), tuple(parts))
+        return compound(Symbol(self.written_name()), tuple(parts))
 
     @classmethod
     def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:

@@ -9,7 +9,7 @@ from aps_compat.algebra.operations import Fractions, arity_of, interpreters
 from funlog.combinators import All, Choice, Exhaust, Once
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
-from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy, combinator
+from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy
 from funlog.terms import Symbol, Term
 
 _INTERPRETERS = {(head, arity_of(head)): interpret for head, interpret in interpreters(Fractions.AS_ATOMS).items()}
@@ -19,13 +19,13 @@ class _Simplification(Elementary):
     """A rule that fails if it changes nothing. A program's function of the same name stands in for `standard`."""
 
     def __init__(self) -> None:
-        self._set(label=self._printed_name())
+        self._set(label=self.written_name())
 
     def standard(self, term: Term) -> Term | None:
         raise NotImplementedError
 
     def linked(self, linker: Linker) -> Strategy:
-        function = linker.environment.functions.get(Symbol(self._printed_name()))
+        function = linker.environment.functions.get(Symbol(self.written_name()))
         return _LinkedSimplification(self, function.apply if function else self.standard)
 
 
@@ -44,7 +44,6 @@ class _LinkedSimplification(Linked):
         return run.step(self.source, term, result, {}, pending)
 
 
-@combinator
 class can(_Simplification):
     """Interprets the operation at the root: it computes with numbers, and knows laws such as `x + 0 = x`."""
 
@@ -53,7 +52,6 @@ class can(_Simplification):
         return interpret(term.args) if interpret else None
 
 
-@combinator
 class merge(_Simplification):
     """Flattens, sorts and reduces the operands of the associative and commutative operation at the root."""
 
@@ -61,7 +59,6 @@ class merge(_Simplification):
         return ac.merged(term, ac.STANDARD, Fractions.AS_ATOMS)
 
 
-@combinator
 class depth(Derived):
     """The number of edges on the longest path from the root."""
 

@@ -12,7 +12,7 @@ from funlog.combinators.cases import Case
 from funlog.combinators.primitives import Unary
 from funlog.combinators.progress import Catch, Changed, InTurn, Stop
 from funlog.combinators.sharing import Shared
-from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy
 from funlog.matching.variables import is_sequence, subpatterns
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import Rule
@@ -22,7 +22,6 @@ from funlog.terms import LIST, Term, Variable, compound, fold, forms
 _ANY = Variable("")
 
 
-@combinator
 class nset(Derived, Unary):
     """The normal form whenever there is one, if the rules are left-linear, unconditional and do not overlap."""
 
@@ -31,7 +30,6 @@ class nset(Derived, Unary):
         return Shared(Exhaust(applns(self.step)) >> IfThenElse(Changed(All(self)), self, Id))
 
 
-@combinator
 class applns(Specialised):
     """One round of needed steps. It fails if the term can never be rewritten at its root."""
 
@@ -50,7 +48,6 @@ class applns(Specialised):
         return Shared(Case(*cases))
 
 
-@combinator
 class clashes(Parametric):
     """Needed steps below the root, where the term first differs from each in the list of `patterns` with its root."""
 

@@ -10,7 +10,7 @@ from funlog.api import term
 from funlog.combinators import All, Choice, Compose, Exhaust, Id, IfThenElse, Once, Try
 from funlog.combinators.arguments import Arguments
 from funlog.combinators.primitives import Unary
-from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy
 from funlog.rules.rule import Rule
 from funlog.terms import Term, fold
 
@@ -28,7 +28,6 @@ class _DownAndUp(Derived):
         return Try(can()) >> appls(self.down) >> All(self)
 
 
-@combinator
 class can_ord(_DownAndUp):
     """`can` and `down` on the way down, `can_up(up)` on the way up."""
 
@@ -36,7 +35,6 @@ class can_ord(_DownAndUp):
         return self._descent() >> can_up(self.up)
 
 
-@combinator
 class can_ord2(_DownAndUp):
     """`can_ord` with `can_up2` on the way up."""
 
@@ -44,7 +42,6 @@ class can_ord2(_DownAndUp):
         return self._descent() >> can_up2(self.up)
 
 
-@combinator
 class can_ord3(_DownAndUp):
     """`can_ord` with `can_up3` on the way up."""
 
@@ -52,7 +49,6 @@ class can_ord3(_DownAndUp):
         return self._descent() >> can_up3(self.up)
 
 
-@combinator
 class can_up(Derived, Unary):
     """Rewrites the root, and after that its arguments, for as long as the root can be; then `can` and `merge`."""
 
@@ -65,7 +61,6 @@ def _right_side(rule: Strategy) -> Term:
     return rule.right if isinstance(rule, Rule) else ZERO
 
 
-@combinator
 class can_up2(Specialised):
     """Like `can_up`, but after a rule it revisits only the nodes that the rule's right side, the `pattern`, built."""
 
@@ -82,7 +77,6 @@ class can_up2(Specialised):
         return Arguments(*[can_up2(self.rules, part) for part in self.pattern.args]) >> can_up2(self.rules)
 
 
-@combinator
 class can_up3(Specialised):
     """Like `can_up2`, but after a rule it revisits all nodes on as many `levels` as the right side is deep."""
 
@@ -102,7 +96,6 @@ def _depth(part: Term, depths: list[int]) -> int:
     return 1 + max(depths, default=-1)
 
 
-@combinator
 class can_atr(Parametric):
     """`down` on the way down, `can_atr_up` on the way up, as in an attribute grammar. It never calls `can`."""
 
@@ -118,7 +111,6 @@ class can_atr(Parametric):
         return appls(self.down) >> All(self) >> can_atr_up(self.up, self.reach, 0)
 
 
-@combinator
 class can_atr_up(Parametric):
     """Rewrites from `levels` below the root upwards. Where a rule applies, each argument is redone to `reach`."""
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from aps_compat.strategies.elementary import can
 from funlog.combinators import All, BottomUp, Exhaust, Id, IfThenElse, Once, TopDown, Try
 from funlog.combinators.primitives import Unary
-from funlog.engine.strategy import Derived, Strategy, combinator
+from funlog.engine.strategy import Derived, Strategy
 
 
-@combinator
 class applr(Derived, Unary):
     """The first rule that applies at the root, if any does."""
 
@@ -16,7 +15,6 @@ class applr(Derived, Unary):
         return Try(Once(self.step))
 
 
-@combinator
 class appls(Derived, Unary):
     """The first rule that applies at the root, for as long as any does."""
 
@@ -24,7 +22,6 @@ class appls(Derived, Unary):
         return Exhaust(self.step)
 
 
-@combinator
 class ntb(Derived, Unary):
     """`appls` on the way down, `can` on the way up."""
 
@@ -32,7 +29,6 @@ class ntb(Derived, Unary):
         return appls(self.step) >> All(self) >> Try(can())
 
 
-@combinator
 class nbt(Derived, Unary):
     """`appls` and `can` on the way up."""
 
@@ -40,7 +36,6 @@ class nbt(Derived, Unary):
         return BottomUp(appls(self.step) >> Try(can()))
 
 
-@combinator
 class ntb0(Derived, Unary):
     """`applr` on the way down, and no `can`."""
 
@@ -48,7 +43,6 @@ class ntb0(Derived, Unary):
         return TopDown(applr(self.step))
 
 
-@combinator
 class ntb0s(Derived, Unary):
     """`ntb0`, with `appls` at the root."""
 
@@ -56,7 +50,6 @@ class ntb0s(Derived, Unary):
         return appls(self.step) >> All(ntb0(self.step))
 
 
-@combinator
 class stb(Derived, Unary):
     """`can` and `applr` on the way down, which goes on only below a node where a rule applied."""
 

@@ -8,10 +8,9 @@ from aps_compat.strategies.passes import appls
 from funlog.combinators import All, At, Exhaust, Id, IfThenElse, Once, Some, Try
 from funlog.combinators.primitives import Unary
 from funlog.combinators.progress import Catch, Changed, Interleave, InTurn, Stop
-from funlog.engine.strategy import Derived, Strategy, combinator
+from funlog.engine.strategy import Derived, Strategy
 
 
-@combinator
 class applytb(Derived, Unary):
     """`ntb`, until a pass does nothing."""
 
@@ -19,7 +18,6 @@ class applytb(Derived, Unary):
         return Exhaust(appl_tb_rec(self.step))
 
 
-@combinator
 class appl_tb_rec(Derived, Unary):
     """One pass of `ntb`. It fails if neither a rule nor `can` applied anywhere."""
 
@@ -27,7 +25,6 @@ class appl_tb_rec(Derived, Unary):
         return InTurn(applied(self.step), Some(self), can())
 
 
-@combinator
 class applybt(Derived, Unary):
     """`nbt`, until a pass does nothing."""
 
@@ -35,7 +32,6 @@ class applybt(Derived, Unary):
         return Exhaust(appl_bt_rec(self.step))
 
 
-@combinator
 class appl_bt_rec(Derived, Unary):
     """One pass of `nbt`. It fails if neither a rule nor `can` applied anywhere."""
 
@@ -43,7 +39,6 @@ class appl_bt_rec(Derived, Unary):
         return InTurn(Some(self), applied(self.step), can())
 
 
-@combinator
 class lmt(Derived, Unary):
     """Leftmost outermost: after rewriting at one node, it starts again from the root."""
 
@@ -51,7 +46,6 @@ class lmt(Derived, Unary):
         return Exhaust(Catch(Changed(lmt_rec(self.step))))
 
 
-@combinator
 class lmt_rec(Derived, Unary):
     """Goes down from the left, with `can` before and after each node, and stops where a rule applies."""
 
@@ -59,7 +53,6 @@ class lmt_rec(Derived, Unary):
         return Try(can()) >> IfThenElse(applied(self.step), Stop(), All(self) >> Try(can()))
 
 
-@combinator
 class ntr(Derived, Unary):
     """Works on the arguments from the left, and returns to their parent when one ends by being rewritten."""
 
@@ -67,7 +60,6 @@ class ntr(Derived, Unary):
         return ntr_loop(self.step) >> appls(self.step)
 
 
-@combinator
 class ntr_loop(Derived, Unary):
     """All of `ntr` but its last `appls`, whose success decides what the parent does."""
 
@@ -76,7 +68,6 @@ class ntr_loop(Derived, Unary):
         return Try(can()) >> appls(self.step) >> Catch(arguments, self, Try(can()))
 
 
-@combinator
 class ntb2(Derived, Unary):
     """Follows first arguments, and starts again at a node whenever that changes it."""
 
@@ -84,7 +75,6 @@ class ntb2(Derived, Unary):
         return appls(self.step) >> IfThenElse(Changed(At(0, self) >> Try(can())), self, Id)
 
 
-@combinator
 class can_right(Derived, Unary):
     """Follows second arguments, but only below a node where a rule applied."""
 
@@ -92,7 +82,6 @@ class can_right(Derived, Unary):
         return Exhaust(applied(self.step) >> Try(At(1, self)))
 
 
-@combinator
 class lisp(Derived, Unary):
     """Call by value, with `can` on the parent after each argument, which may spare it the others."""
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from aps_compat.syntax.heads import APPLY, EMPTY
 from aps_compat.syntax.marks import Mark, Signature
 from aps_compat.syntax.tree import Syntax, joined
-from funlog.errors import ParseError, Span
+from funlog.errors import ParseError, Span, counted
 from funlog.syntax.literals import read_integer
 from funlog.syntax.parser import Token, character_advice
 from funlog.terms import String, Symbol, integer
@@ -164,7 +164,7 @@ class ExpressionReader:
         if mark.arity == 1 and (not rows or not is_word(name)):
             rows = [[group]]  # `f()` is f of the empty object, and `'(a,b)` quotes a list
         if mark.arity not in (None, len(rows)):
-            problem = f"{name} takes {mark.arity} argument{'s' * (mark.arity != 1)}, not {len(rows)}"
+            problem = f"{name} takes {counted(mark.arity, 'argument')}, not {len(rows)}"
             raise ParseError(problem, at, "put a list that is one argument in brackets of its own")
         return joined(mark.head, [self.read(row, group.span) for row in rows], at)
 

@@ -38,7 +38,7 @@ def draw_counts(summary: Iterable[str], rows: Iterable[Row]) -> None:
     """funlog's table and its list of rules that never fired, with `summary` in place of its line of totals."""
     stats, terminal = Stats(), Terminal()
     for label, attempts, reductions in rows:
-        count = stats._count_of(Rule(Symbol(label), Symbol(label), label=label))
+        count = stats.count_of(Rule(Symbol(label), Symbol(label), label=label))
         count.attempts, count.reductions = attempts, reductions
     terminal.draw([(clipped(line, terminal.width), "")] for line in summary)
     terminal.draw(islice(usage_lines(RuleUsage(stats, []), terminal.width), 1, None))

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from aps_compat.runtime.machine import Machine
-from funlog.cli.session import Session
+from funlog.console.session import Session
 from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import FunLogError, counted

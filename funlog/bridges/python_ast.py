@@ -93,7 +93,7 @@ class _NodeKind(NamedTuple):
         for field, value, written in zip(self.fields, values, term.args, strict=False):
             if not field.accepts(value):
                 raise FunLogError(f"{brief(written)} cannot be the {field.name} of {self.cls.__name__}", mend=mend)
-        place = _PLACE if self.cls._attributes else {}
+        place = _PLACE if self.cls._attributes else {}  # noqa: SLF001
         return self.cls(*values, *[field.default() for field in omitted], **place)
 
 

@@ -59,7 +59,7 @@ def from_sympy(expression: Any, *, infix: bool = False, program: Program | None 
     commutative = {bridge.head_of(sympy.Add), bridge.head_of(sympy.Mul)}
     if not commutative <= program.flat & program.orderless:  # declaring discards what has been compiled
         program.declare_symbols(flat=[*commutative, _ORDERED_PRODUCT], orderless=commutative)
-    return program._theory().canonical(term)
+    return program.theory.canonical(term)
 
 
 def to_sympy(term: Term | str) -> Any:
@@ -100,7 +100,7 @@ class _Bridge:
         if not isinstance(node, sympy.Basic):
             raise FunLogError(f"a {cls.__name__} inside a SymPy expression cannot be a term")
         if isinstance(node, AppliedUndef):
-            name, facts = Symbol(node.name), _facts(node._kwargs)
+            name, facts = Symbol(node.name), _facts(node._kwargs)  # noqa: SLF001
             if not (facts or name in _OPERATIONS or self._class_named(node.name)):
                 return branch_to(name, node.args)
             return Branch(node.args, lambda args: _FUNCTION(node.name, facts, *args))
@@ -128,14 +128,14 @@ def _from_atom(node: Any) -> Term | None:
     if node is sympy.true or node is sympy.false:
         return Boolean(bool(node))
     if cls is sympy.Float:
-        if node._prec == _DOUBLE_BITS and sympy.Float(float(node)) == node:
+        if node._prec == _DOUBLE_BITS and sympy.Float(float(node)) == node:  # noqa: SLF001
             return number(float(node))
-        return _FLOAT(sympy.srepr(node).split("'")[1], node._prec)
+        return _FLOAT(sympy.srepr(node).split("'")[1], node._prec)  # noqa: SLF001
     if cls is sympy.Dummy:
-        return _DUMMY(node.name, node.dummy_index, *_facts(node._assumptions_orig))
+        return _DUMMY(node.name, node.dummy_index, *_facts(node._assumptions_orig))  # noqa: SLF001
     if cls is sympy.Symbol:
         plain = Symbol(node.name)
-        return plain if sympy.Symbol(plain.name) == node else _SYMBOL(node.name, *_facts(node._assumptions_orig))
+        return plain if sympy.Symbol(plain.name) == node else _SYMBOL(node.name, *_facts(node._assumptions_orig))  # noqa: SLF001
     if cls is Str:
         return String(node.name)
     if isinstance(node, sympy.Atom) and not isinstance(cls, Singleton):

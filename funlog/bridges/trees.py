@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from funlog.errors import FunLogError
-from funlog.interpreter import collector_paused
+from funlog.resources.cpython import collector_paused
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Symbol, Term, compound
 

@@ -6,14 +6,14 @@ from argparse import ArgumentParser, Namespace
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
-from funlog.cli import options
-from funlog.cli.answers import answer
-from funlog.cli.process import standard_input
-from funlog.cli.session import Session
+from funlog.console import options
+from funlog.console.answers import answer
+from funlog.console.process import standard_input
+from funlog.console.session import Session
 from funlog.errors import FunLogError, Source
 from funlog.formats.queries import Apply
-from funlog.runs import strategy_of
-from funlog.strategy_text import read_strategy
+from funlog.launch.start import strategy_of
+from funlog.linking.strategy_text import read_strategy
 
 if TYPE_CHECKING:
     from funlog.parallel.workers import ExecutorLike
@@ -41,7 +41,7 @@ def execute(arguments: Namespace) -> int:
     _check_combination(arguments)
     program = options.program_from(arguments)
     text = arguments.strategy
-    strategy = strategy_of(text, program) if text in program.labels else read_strategy(text)
+    strategy = strategy_of(text, program) if text in program.labels else read_strategy(text, program)
     if arguments.each is not None:
         from funlog.cli.each import apply_to_each
 

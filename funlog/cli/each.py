@@ -8,16 +8,16 @@ import sys
 from collections.abc import Generator
 from contextlib import closing, nullcontext
 
-from funlog.cli.process import Status, report
-from funlog.cli.progress import Progress
-from funlog.cli.session import Session
+from funlog.console.process import Status, report
+from funlog.console.progress import Progress
+from funlog.console.session import Session
 from funlog.engine.strategy import Strategy
 from funlog.errors import FunLogError, LimitExceeded, ParseError, Source, printable
-from funlog.files import LineDecoder, normalised, opened
+from funlog.launch.start import Options
 from funlog.parallel.batch import Batch
 from funlog.parallel.job import Answer, Line, LineJob
 from funlog.program import Program
-from funlog.runs import Options
+from funlog.syntax.files import LineDecoder, normalised, opened
 
 _BLOCK_BYTES = 2**16
 _WAIT_SECONDS = 0.01

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from funlog import __version__
-from funlog.cli.process import guarded, run_as_process
+from funlog.console.process import guarded, run_as_process
 
 # Only the chosen one is imported, to keep start-up short.
 _COMMANDS = {

@@ -7,10 +7,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Collection, Generator
 from contextlib import closing
 
-from funlog.cli.answers import print_results
-from funlog.cli.options import add_run_options
-from funlog.cli.process import Status, report
-from funlog.cli.session import Session
+from funlog.console.answers import print_results
+from funlog.console.options import add_run_options
+from funlog.console.process import Status, report
+from funlog.console.session import Session
 from funlog.engine.trail import Observer
 from funlog.errors import printable
 from funlog.markov.algorithm import Algorithm
@@ -27,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the final register as JSON")
     add_run_options(parser)
     # An input may start with a minus, unless it looks like a long flag.
-    parser._negative_number_matcher = re.compile("-(?!-[a-z]{3})")
+    parser._negative_number_matcher = re.compile("-(?!-[a-z]{3})")  # noqa: SLF001
 
 
 def execute(arguments: Namespace) -> int:
@@ -39,7 +39,7 @@ def execute(arguments: Namespace) -> int:
         report(printable(line))
     if not algorithm.productions:  # lawful, but more often a file that was not saved
         report(printable(f"funlog: note: {algorithm.name} has no productions"))
-    traced = algorithm._library.keys() if arguments.trace else contents.traced & algorithm._library.keys()
+    traced = algorithm.library.keys() if arguments.trace else contents.traced & algorithm.library.keys()
     with Session(arguments, own_trace=True) as session:
         observer = _trace(algorithm, traced, notation, session) if traced else None
         found = session.results(register, algorithm, Program(), only_first=True, notation=notation, observer=observer)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 
-from funlog.cli.options import add_program_options
-from funlog.cli.process import Status
+from funlog.console.options import add_program_options
+from funlog.console.process import Status
 from funlog.repl.piped import run_script
 from funlog.repl.settings import add_settings
 from funlog.repl.shell import Shell

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from funlog.cli.answers import answer
-from funlog.cli.options import add_result_options, add_run_options, positive_count
-from funlog.cli.process import Status
-from funlog.cli.session import Session
+from funlog.console.answers import answer
+from funlog.console.options import add_result_options, add_run_options, positive_count
+from funlog.console.process import Status
+from funlog.console.session import Session
 from funlog.formats import queries_of
 from funlog.program import Program
 

@@ -1,38 +1,22 @@
-"""`funlog unify LEFT RIGHT`, and its bounds, which the `unify` statement shares."""
+"""`funlog unify LEFT RIGHT`."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import closing
-from functools import partial
-from math import inf
-from time import process_time
-from typing import Any
 
-from funlog.budget import Budget
-from funlog.cli import options
-from funlog.cli.process import Status, report, standard_input
-from funlog.cli.session import Session
-from funlog.cli.unifier_printing import print_answers
-from funlog.errors import FunLogError, LimitExceeded, Source, Span, counted
-from funlog.program import Program
-from funlog.unify.notation import StateNotation
+from funlog.console import options
+from funlog.console.process import standard_input
+from funlog.console.session import Session
+from funlog.console.unifying import DEFAULT_DEPTH, DEFAULT_LIMIT, DEFAULT_SECONDS, print_unifiers
+from funlog.errors import FunLogError, Source
 from funlog.unify.problem import Problem
-from funlog.unify.search import DEFAULT_INCREMENT, Unifiers
-from funlog.unify.unifier import Unifier
-
-_DEFAULT_DEPTH = 20
-_DEFAULT_LIMIT = 100
-_DEFAULT_SECONDS = 5
-# A search without bounds may never end, so it cannot hold back every answer in case a later one covers it.
-MOST_HELD_BACK = 1000
+from funlog.unify.search import DEFAULT_INCREMENT
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.epilog = (
-        f"Without --depth, --limit or --all it stops at depth {_DEFAULT_DEPTH} or {_DEFAULT_LIMIT} unifiers; "
-        f"and if it has no budget either, after {_DEFAULT_SECONDS} seconds."
+        f"Without --depth, --limit or --all it stops at depth {DEFAULT_DEPTH} or {DEFAULT_LIMIT} unifiers; "
+        f"and if it has no budget either, after {DEFAULT_SECONDS} seconds."
     )
     parser.add_argument("left", metavar="LEFT", help="a term with variables, or - to read one from standard input")
     parser.add_argument("right", metavar="RIGHT")
@@ -91,73 +75,3 @@ def execute(arguments: Namespace) -> int:
             minimize=not arguments.no_minimize,
             most_general=arguments.most_general,
         )
-
-
-def print_unifiers(
-    problem: Problem,
-    program: Program,
-    session: Session,
-    *,
-    at: Span | None = None,
-    limit: int | None = None,
-    depth: int | None = None,
-    everything: bool = False,
-    shown: set[Unifier] | None = None,
-    **search_options: Any,
-) -> Status:
-    """The unifiers that are printed are added to `shown`."""
-    patience = _Patience(session.budget)
-    if limit is None and depth is None and not everything:
-        limit, depth = _DEFAULT_LIMIT, _DEFAULT_DEPTH
-        if session.arguments.timeout is None and session.arguments.max_steps is None:
-            patience.seconds = _DEFAULT_SECONDS
-    with closing(search_for(problem, program, session, depth=depth, **search_options)) as found:
-        most_held = MOST_HELD_BACK if depth is None and not session.arguments.json else None
-        count = print_answers(patience.bounded(found._minimal(limit, most_held)), found, program, session, shown)
-
-    place = f"{at}: " if at and at.source.name else ""
-    if found.complete and not count:
-        report(f"{place}no unifier")
-    elif not found.complete:
-        reached = f"at {counted(count, 'unifier')}" if count == limit else f"at depth {depth}"
-        reached = f"after {patience.seconds:g} s" if patience.ran_out else reached
-        flags = "--limit" if at else "--depth, --limit or --all"
-        report(f"{place}stopped {reached}; {'more' if count else 'unifiers'} may exist (see {flags})")
-    return Status.RESULT if count else Status.NO_RESULT
-
-
-class _Patience:
-    """Ends a search after `seconds` of processor time, as a bound does. A tree of depth 20 can be far too large."""
-
-    def __init__(self, budget: Budget) -> None:
-        self.seconds = inf
-        self.ran_out = False
-        self._budget = budget
-
-    def bounded(self, answers: Iterator[Unifier]) -> Iterator[Unifier]:
-        usual, end = self._budget.on_poll, process_time() + self.seconds
-
-        def on_poll() -> None:
-            usual()
-            if process_time() > end:
-                self.ran_out = True
-                raise LimitExceeded("the search takes too long")
-
-        while True:
-            self._budget.on_poll = on_poll  # only while searching: what was found is printed in full
-            try:
-                answer = next(answers, None)
-            except LimitExceeded:
-                if self.ran_out:
-                    return
-                raise
-            finally:
-                self._budget.on_poll = usual
-            if answer is None:
-                return
-            yield answer
-
-
-def search_for(problem: Problem, program: Program, session: Session, **options: Any) -> Unifiers:
-    runner = partial(session.results, notation=StateNotation(problem, program.flat))
-    return Unifiers(problem, runner, session.budget, **options)

@@ -1,5 +1,7 @@
 """The combinators: a few primitives, and the closures and traversals that are terms over them."""
 
+from types import MappingProxyType
+
 from funlog.combinators.arguments import All, Arguments, At, One, Some
 from funlog.combinators.cases import Case
 from funlog.combinators.closures import NF, Repeat, Until
@@ -11,8 +13,19 @@ from funlog.combinators.references import Rec, Ref
 from funlog.combinators.rewriting import Innermost, Outermost, RWRule
 from funlog.combinators.sharing import Shared
 from funlog.combinators.traversals import BottomUp, TopDown
+from funlog.program import by_name
+
+# The names that no label with parameters may take. Later ones give way to a label: see linking/bundled.py.
+COMBINATORS = MappingProxyType(
+    by_name(
+        *(All, Arguments, At, One, Some, Case, NF, Repeat, Until, NFQ, Exhaust, IfThenElse, Once, OrElse, Test, Try),
+        *(Extended, Catch, Changed, Interleave, InTurn, Stop, Rec, Innermost, Outermost, RWRule, Shared),
+        *(BottomUp, TopDown),
+    )
+)
 
 __all__ = [
+    "COMBINATORS",
     "NF",
     "NFQ",
     "All",

@@ -9,7 +9,7 @@ from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
 from funlog.engine.scope import branch
 from funlog.engine.stack import Focus, Frame, Outcome, Stack
-from funlog.engine.strategy import Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
 from funlog.syntax.notation import head_of
 from funlog.terms import Symbol, Term, compound, from_python, to_python
@@ -35,7 +35,6 @@ class Argument(Focus):
         return compound(head_of(self.parent), (*args[:index], term, *args[index + 1 :])), index
 
 
-@combinator
 class One(Unary):
     """`step` on any one argument, from the left. Fails on an atom. Law: `One(a | b)` has the results of both."""
 
@@ -43,7 +42,6 @@ class One(Unary):
         return ((item, self.step, Stack(Argument(term, i), pending)) for i, item in enumerate(term.args))
 
 
-@combinator
 class At(Strategy):
     """`step` at a position: a list of argument indices from 0, or one index. Fails if the term has no such place."""
 
@@ -108,7 +106,6 @@ class _Sweep(Focus):
         return compound(head_of(self.parent), self._so_far(term) + self.parent.args[self.index + 1 :]), self.index
 
 
-@combinator
 class All(Unary):
     """`step` on every argument; the leftmost varies slowest. Succeeds on an atom. Law: `All(Id)` is `Id`."""
 
@@ -119,7 +116,6 @@ class All(Unary):
         return sweep.parent.args[sweep.index], self.step, Stack(sweep, pending)
 
 
-@combinator
 class Arguments(Strategy):
     """The first of `steps` on the first argument, and so on; the last serves for all the rest.
 
@@ -139,7 +135,6 @@ class Arguments(Strategy):
         return sweep.parent.args[sweep.index], step, Stack(sweep, pending)
 
 
-@combinator
 class Some(Unary):
     """`step` on all arguments where it succeeds, which must be at least one.
 

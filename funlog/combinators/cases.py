@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
-from funlog.engine.strategy import Linked, Linker, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Linked, Linker, Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
 from funlog.matching.matcher import matches
 from funlog.matching.patterns import Application, Literal, Pattern, prepare
@@ -15,7 +15,6 @@ from funlog.syntax.reader import as_span, read_expression
 from funlog.terms import LIST, Symbol, Term, compound
 
 
-@combinator
 class Case(Strategy):
     """The strategy that goes with the first pattern that matches; no result if none does. Matching takes no step.
 

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from funlog.combinators.conditions import IfThenElse
 from funlog.combinators.primitives import Id, Unary
-from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy
 
 
-@combinator
 class Repeat(Derived):
     """`step` any number of times, then `finish`. Another step is tried before finishing."""
 
@@ -22,7 +21,6 @@ class Repeat(Derived):
         return self.step >> self | self.finish
 
 
-@combinator
 class Until(Derived):
     """`step` any number of times, then `finish`. Finishing is tried before another step."""
 
@@ -37,7 +35,6 @@ class Until(Derived):
         return self.finish | self.step >> self
 
 
-@combinator
 class NF(Derived, Unary):
     """Every normal form: the terms that `step` leads to and fails on. Law: it is `NFQ(step) | step >> NF(step)`."""
 

@@ -6,12 +6,11 @@ from funlog.combinators.primitives import Fail, Id, Unary
 from funlog.engine.run import Run
 from funlog.engine.scope import branch
 from funlog.engine.stack import Frame, Outcome, Stack
-from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy
 from funlog.engine.trail import Trail
 from funlog.terms import Term
 
 
-@combinator
 class IfThenElse(Strategy):
     """`then` on every result of `condition`; if it has none, `otherwise` on the term.
 
@@ -29,7 +28,6 @@ class IfThenElse(Strategy):
         return branch(term, self.condition, self.then, self.otherwise, pending, run, once=False)
 
 
-@combinator
 class Once(Unary):
     """The first result of `step`, in depth-first order whatever the search. Law: `Once(Once(a))` is `Once(a)`."""
 
@@ -37,7 +35,6 @@ class Once(Unary):
         return branch(term, self.step, None, Fail, pending, run, once=True)
 
 
-@combinator
 class Test(Unary):
     """The term itself, if `step` has a result on it. Law: it is `NFQ(NFQ(step))`."""
 
@@ -61,7 +58,6 @@ class Undo(Frame):
         return self._term, None, pending
 
 
-@combinator
 class Exhaust(Unary):
     """Takes the first result of `step` again and again, until there is none.
 
@@ -73,7 +69,6 @@ class Exhaust(Unary):
         return branch(term, self.step, self, None, pending, run, once=True)
 
 
-@combinator
 class NFQ(Derived, Unary):
     """The term itself, if `step` has no result on it."""
 
@@ -81,7 +76,6 @@ class NFQ(Derived, Unary):
         return IfThenElse(Once(self.step), Fail, Id)
 
 
-@combinator
 class OrElse(Derived):
     """The results of `first`; those of `second` only if there is none."""
 
@@ -95,7 +89,6 @@ class OrElse(Derived):
         return IfThenElse(self.first, Id, self.second)
 
 
-@combinator
 class Try(Derived, Unary):
     """The results of `step`, or the term itself if there is none."""
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 from funlog.combinators.conditions import IfThenElse, Once, OrElse, Try
 from funlog.combinators.primitives import Choice, Compose, Unary
 from funlog.combinators.references import Ref
-from funlog.engine.strategy import Linker, Strategy, combinator
+from funlog.engine.strategy import Linker, Strategy
 from funlog.matching.variables import subpatterns
 from funlog.rules.rule import Rule
 from funlog.terms import Arity, Symbol, Term, Theory, Variable, compound, forms
 
 
-@combinator
 class Extended(Unary):
     """`step`, with its text rules extended where they apply to the term itself.
 

@@ -8,13 +8,12 @@ from funlog.combinators.primitives import Compose, Fail, Id, Unary
 from funlog.engine.run import Run
 from funlog.engine.scope import Scope, branch
 from funlog.engine.stack import Focus, Frame, Outcome, Stack
-from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
 from funlog.syntax.notation import head_of
 from funlog.terms import Term
 
 
-@combinator
 class Changed(Unary):
     """The results of `step` that differ from the term. Law: `Changed(Id)` is `Fail`."""
 
@@ -32,7 +31,6 @@ class _Differs(Frame):
         return None if term is self._before else (term, None, pending)
 
 
-@combinator
 class InTurn(Derived):
     """Each of `steps` in turn, passing over those that fail. At least one must succeed.
 
@@ -51,7 +49,6 @@ class InTurn(Derived):
         return IfThenElse(first, Compose(*map(Try, others)), InTurn(*others))
 
 
-@combinator
 class Interleave(Strategy):
     """`step` on each argument from the left, and after each, `between` on the whole term.
 
@@ -83,7 +80,6 @@ class _FromArgument(Frame):
         return term.args[index], interleave.step, Stack(Argument(term, index), pending)
 
 
-@combinator
 class Catch(Strategy):
     """The first result of `step`, which a `Stop()` within it may end early.
 
@@ -114,7 +110,6 @@ class _Catcher(Frame):
         return term, None, pending
 
 
-@combinator
 class Stop(Strategy):
     """Ends the step of the nearest `Catch`, with the whole term as it is by now.
 

@@ -11,7 +11,6 @@ from funlog.engine.strategy import (
     Strategy,
     StrategyLike,
     as_strategy,
-    combinator,
     label_term,
 )
 from funlog.errors import Span
@@ -43,7 +42,6 @@ class Ref(Strategy):
         return label_term(self.name)
 
 
-@combinator
 class Rec(Derived):
     """`body`, in which the label `name` stands for the whole. Like a closure, it ends on cycles.
 
@@ -65,9 +63,14 @@ class Rec(Derived):
 
     @classmethod
     def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:
-        if len(arguments) != 2 or options or not isinstance(name := read(arguments[0]), Ref) or name.arguments:
+        if len(arguments) != 2 or options or not (name := _bare_name(read(arguments[0]))):
             raise TypeError
-        return cls(name.name, read(arguments[1]))
+        return cls(name, read(arguments[1]))
+
+
+def _bare_name(strategy: Strategy) -> str | None:
+    label = strategy.as_label or strategy
+    return label.name if isinstance(label, Ref) and not label.arguments else None
 
 
 def free_references(strategy: Strategy) -> list[Ref]:
@@ -79,8 +82,8 @@ def free_references(strategy: Strategy) -> list[Ref]:
 
 def substitute(strategy: Strategy, values: Mapping[str, Strategy]) -> Strategy:
     """`strategy` with `values` for its free labels. A `Rec` that would capture one of theirs is renamed."""
-    if isinstance(strategy, Ref) and not strategy.arguments:
-        return values.get(strategy.name, strategy)
+    if name := _bare_name(strategy):
+        return values.get(name, strategy)
     if isinstance(strategy, Rec):
         values = {name: value for name, value in values.items() if name != strategy.name}
         taken = {reference.name for value in (strategy, *values.values()) for reference in free_references(value)}

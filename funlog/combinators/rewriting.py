@@ -10,7 +10,7 @@ from funlog.combinators.extension import Extended
 from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
 from funlog.engine.stack import Stack, State
-from funlog.engine.strategy import Derived, Linker, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Linker, Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
 from funlog.program import Program, as_symbols, program_or_default
 from funlog.terms import LIST, Boolean, String, Symbol, Term, compound, forms, sort_key
@@ -18,7 +18,6 @@ from funlog.terms import LIST, Boolean, String, Symbol, Term, compound, forms, s
 _TRAVERSALS = ("LeftmostIn", "LeftmostOut")
 
 
-@combinator
 class RWRule(Strategy):
     """`step` at one position, never strictly below a symbol in `prohibit`.
 
@@ -87,7 +86,6 @@ class RWRule(Strategy):
         return cls(read(step), None, traversal, as_symbols(names), extension=extension.value)
 
 
-@combinator
 class Innermost(Derived, Unary):
     """One normal form, taking the first leftmost innermost step each time."""
 
@@ -95,7 +93,6 @@ class Innermost(Derived, Unary):
         return Exhaust(RWRule(self.step))
 
 
-@combinator
 class Outermost(Derived, Unary):
     """One normal form, taking the first leftmost outermost step each time."""
 

@@ -6,14 +6,13 @@ from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
 from funlog.engine.scope import branch
 from funlog.engine.stack import Frame, Outcome, Stack
-from funlog.engine.strategy import Elementary, combinator, label_term
+from funlog.engine.strategy import Elementary, label_term
 from funlog.terms import Term
 
 # A full table is emptied, so that a long run does not keep every term that it has passed.
 _MOST_REMEMBERED = 250_000
 
 
-@combinator
 class Shared(Unary):
     """The first result of `step`, which is sought only once for a term in one run.
 

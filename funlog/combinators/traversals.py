@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from funlog.combinators.arguments import All
 from funlog.combinators.primitives import Unary
-from funlog.engine.strategy import Derived, Strategy, combinator
+from funlog.engine.strategy import Derived, Strategy
 
 
-@combinator
 class TopDown(Derived, Unary):
     """`step` on the term, then on all below its result. Fails if `step` fails anywhere."""
 
@@ -15,7 +14,6 @@ class TopDown(Derived, Unary):
         return self.step >> All(self)
 
 
-@combinator
 class BottomUp(Derived, Unary):
     """`step` on all below the term, then on the term. Fails if `step` fails anywhere."""
 

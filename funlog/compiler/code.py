@@ -47,7 +47,7 @@ class Namespace:
             return f"{left} is {right}"
         if not self.drafts:
             return f"{left} == {right}"  # they may be contexts, which are not interned
-        return f"({left} is {right} or ({left}._shape is {right}._shape is not None and same({left}, {right})))"
+        return f"({left} is {right} or ({left}.shape_id is {right}.shape_id is not None and same({left}, {right})))"
 
     def built(self, head: Symbol, arity: int, arguments: str) -> str:
         if self.drafts:

@@ -100,7 +100,7 @@ def _run_length(rows: list[Row], start: int, subject: str) -> int:
 def _switch(code: Code, rows: list[Row], subject: str) -> None:
     goals = [_goal_on(row, subject) for row in rows]
     by_identity = not code.namespace.drafts and all(isinstance(goal.pattern, Literal) for goal in goals)
-    attribute = "head" if any(map(_needs_head_test, goals)) else "_shape"
+    attribute = "head" if any(map(_needs_head_test, goals)) else "shape_id"
     term = code.local(subject)
     cases: dict[Key, list[Row]] = {}
     for row, goal in zip(rows, goals, strict=True):
@@ -115,7 +115,7 @@ def _switch(code: Code, rows: list[Row], subject: str) -> None:
             if attribute == "head":
                 key, refined = (f"{term}.head", head), [goal._replace(known=Known.HEAD), *_hints(code, goal, term)]
             else:
-                key = (f"{term}._shape", shape_of(head, len(example.args if example else pattern.parts)))
+                key = (f"{term}.shape_id", shape_of(head, len(example.args if example else pattern.parts)))
                 refined = _opened(goal, term, example)
         index = row.goals.index(goal)
         cases.setdefault(key, []).append(row._replace(goals=[*row.goals[:index], *refined, *row.goals[index + 1 :]]))

@@ -17,8 +17,8 @@ _LONGEST_COMPARISON = 48
 
 
 class Draft:
-    __slots__ = ("_shape", "args", "head", "settled")
-    _shape: object
+    __slots__ = ("args", "head", "settled", "shape_id")
+    shape_id: object
     args: tuple[Any, ...]
     head: Symbol
     settled: Term | None
@@ -26,7 +26,7 @@ class Draft:
 
 def draft(shape: object, head: Symbol, args: tuple[Any, ...]) -> Any:
     made = Draft()
-    made._shape = shape
+    made.shape_id = shape
     made.head = head
     made.args = args
     made.settled = None
@@ -66,7 +66,7 @@ class Settler:
         for _ in range(_LONGEST_COMPARISON):  # numerals are common, and need no list
             if left is right:
                 return True
-            if left._shape is not right._shape or left._shape is None:
+            if left.shape_id is not right.shape_id or left.shape_id is None:
                 return False
             if len(left.args) != 1:
                 break
@@ -77,7 +77,7 @@ class Settler:
         for first, second in pairs:
             if first is second:
                 continue
-            if first._shape is not second._shape or not (type(first) is Draft or type(second) is Draft):
+            if first.shape_id is not second.shape_id or not (type(first) is Draft or type(second) is Draft):
                 return False
             if len(pairs) > _LONGEST_COMPARISON:
                 return self.settle(left) is self.settle(right)
@@ -87,4 +87,4 @@ class Settler:
     def equal(self, left: Any, right: Any) -> bool:
         if left.head is None:
             return builtins.equal(left, right)
-        return left is right or (left._shape is right._shape and self.same(left, right))
+        return left is right or (left.shape_id is right.shape_id and self.same(left, right))

@@ -7,7 +7,6 @@ from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
-from funlog.budget import Budget
 from funlog.combinators import RWRule
 from funlog.compiler import walks
 from funlog.compiler.rule_sets import RuleSet
@@ -15,6 +14,7 @@ from funlog.engine import scope
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Outcome, Stack, State
 from funlog.engine.strategy import Linked, Strategy
+from funlog.resources.budget import Budget
 from funlog.terms import Term
 
 if TYPE_CHECKING:

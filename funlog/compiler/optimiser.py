@@ -24,7 +24,7 @@ from funlog.compiler.normal_forms import NormalForm, NormalFormFirst
 from funlog.compiler.rule_sets import RuleSet
 from funlog.compiler.shortcuts import FirstStep, FirstSteps, Reachable
 from funlog.engine.strategy import Deferred, Derived, Elementary, Strategy
-from funlog.linker import PlainLinker
+from funlog.linking.linker import PlainLinker
 from funlog.matching.variables import plain_name
 from funlog.program import Program
 from funlog.rules.python_rule import PythonRule
@@ -79,7 +79,7 @@ class Compiler(PlainLinker):
         waiting: list[tuple[Strategy, frozenset[str]]] = [(strategy, frozenset())]
         while waiting and len(rules) < _LONGEST_LOOK:
             part, labels = waiting.pop()
-            if isinstance(part, Rule | PythonRule):
+            if isinstance(part, Elementary) and part.starts_with_match:
                 rules.append(part)
             elif isinstance(part, Choice):
                 waiting += [(operand, labels) for operand in reversed(part.operands)]

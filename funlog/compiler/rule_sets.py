@@ -8,7 +8,6 @@ from functools import cached_property, partial
 from itertools import repeat
 from typing import Any
 
-from funlog.budget import Budget
 from funlog.compiler.code import Code, Namespace
 from funlog.compiler.decisions import Goal, Row, write_tree
 from funlog.compiler.expressions import ExpressionWriter, Slot
@@ -18,6 +17,7 @@ from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError
 from funlog.matching.patterns import HIDDEN, Pattern
+from funlog.resources.budget import Budget
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import Term
 

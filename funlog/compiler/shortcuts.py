@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from funlog.budget import too_deep
 from funlog.combinators import NF, Repeat, Until
 from funlog.compiler.rule_sets import RuleSet
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Linked, Strategy
-from funlog.limits import MAX_EVALUATION_DEPTH
+from funlog.resources.budget import too_deep
+from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.terms import Term
 
 

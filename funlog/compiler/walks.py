@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterable
 from math import inf
 from typing import NamedTuple
 
-from funlog.budget import Budget, too_deep
 from funlog.compiler.decisions import is_rigid
 from funlog.engine.scope import Procedure
 from funlog.engine.stack import Frame
-from funlog.limits import MAX_EVALUATION_DEPTH
 from funlog.matching.patterns import Application, Blank, Either, Inside, Literal, Pattern, walk
+from funlog.resources.budget import Budget, too_deep
+from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.syntax.notation import head_of
 from funlog.terms import LIST, Symbol, Term, Theory, compound, fold, subterms
@@ -168,11 +168,11 @@ def reach_of(rules: list[MatchingRule]) -> Callable[[Term], float]:
         names = [name for part in parts for name in part.names]
         unbounded = len(set(names)) < len(names) or any(part.guards or isinstance(part, Inside) for part in parts)
         simple = isinstance(rule, LinkedRule) and not rule.clauses and not unbounded
-        root = pattern.term._shape if isinstance(pattern, Literal) else None
+        root = pattern.term.shape_id if isinstance(pattern, Literal) else None
         if isinstance(pattern, Application):
             root = shape_of(pattern.head, len(pattern.parts)) if is_rigid(pattern) else pattern.head
         by_root[root] = max(by_root.get(root, 0), _height(parts) if simple else inf)
-    return lambda term: max(by_root.get(term._shape, 0), by_root.get(term.head, 0), by_root[None])
+    return lambda term: max(by_root.get(term.shape_id, 0), by_root.get(term.head, 0), by_root[None])
 
 
 def _height(parts: list[Pattern]) -> int:

@@ -7,14 +7,14 @@ from collections.abc import Generator, Iterator
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
-from funlog.budget import Budget, out_of_memory, too_deep
 from funlog.engine.scope import Scope
 from funlog.engine.stack import Frame, Outcome, Stack, State, bottom
 from funlog.engine.stats import Stats
 from funlog.engine.trail import Observer, Reduction, Trail, Visit
 from funlog.evaluation.evaluate import Bindings
-from funlog.interpreter import Collector
-from funlog.limits import MAX_EVALUATION_DEPTH
+from funlog.resources.budget import Budget, out_of_memory, too_deep
+from funlog.resources.cpython import Collector
+from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.terms import Term
 
 if TYPE_CHECKING:
@@ -129,7 +129,7 @@ class Run:
 
     def attempt(self, rule: Elementary, term: Term, pending: Stack) -> None:
         if self.stats is not None:
-            self.stats._count_of(rule).attempts += 1
+            self.stats.count_of(rule).attempts += 1
         if self.observer is not None:
             self.observer.attempted(rule, term, pending)
 
@@ -137,7 +137,7 @@ class Run:
         """Counts and records a reduction, and gives the state after it."""
         self.budget.count_steps()
         if self.stats is not None:
-            self.stats._count_of(rule).reductions += 1
+            self.stats.count_of(rule).reductions += 1
         if self.observer is not None:
             self.trail = Reduction(self.trail, rule, before, after, bindings, pending)
             self.observer.reduced(self.trail)

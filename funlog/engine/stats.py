@@ -37,7 +37,7 @@ class Stats:
     def reductions(self) -> int:
         return sum(count.reductions for count in self._counts.values())
 
-    def _count_of(self, rule: Elementary) -> RuleCount:
+    def count_of(self, rule: Elementary) -> RuleCount:
         key = (rule, rule.label)  # equal rules may have different labels
         return self._counts.get(key) or self._counts.setdefault(key, RuleCount(rule))
 

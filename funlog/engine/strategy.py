@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias
 
+from funlog.engine.frozen import Frozen
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Outcome, Stack, State
 from funlog.errors import FunLogError, RuleError, Span
 from funlog.evaluation.evaluate import Bindings
 from funlog.evaluation.expressions import Environment
-from funlog.frozen import Frozen
-from funlog.limits import MAX_STRATEGY_NESTING
+from funlog.resources.limits import MAX_STRATEGY_NESTING
 from funlog.syntax.literals import is_plain_name
 from funlog.terms import String, Symbol, Term, compound
 
 if TYPE_CHECKING:
     from funlog.combinators.primitives import Choice, Compose
+    from funlog.combinators.references import Ref
 
 StrategyLike: TypeAlias = "Strategy | str"
-S = TypeVar("S", bound="Strategy")
 
 # In a breadth-first search, a rule that may yield for ever gives way to the others after this many results.
 _RESULTS_PER_TURN = 256
@@ -45,20 +45,25 @@ class Strategy(Frozen, Frame):
 
     def _set(self, **fields: object) -> None:
         super()._set(**fields)
-        nesting = 1 + max([part._nesting for part in self.parts()], default=0)
+        nesting = 1 + max([part.nesting for part in self.parts()], default=0)
         if nesting > MAX_STRATEGY_NESTING:
             raise too_nested()
-        self.__dict__["_nesting"] = nesting
+        self.__dict__["nesting"] = nesting
 
     is_stateless = True
-    _nesting = 1
+    nesting = 1
+    # What the text of an added combinator means instead, in a program that has a label of its name.
+    as_label: Ref | None = None
 
     def parts(self) -> Iterator[Strategy]:
         """The strategies that this one is built from."""
-        for value in self._fields().values():
+        for value in self._operand_fields().values():
             for item in value if isinstance(value, tuple) else (value,):
                 if isinstance(item, Strategy):
                     yield item
+
+    def _operand_fields(self) -> dict[str, Any]:
+        return {name: self.__dict__[name] for name in self._names if name != "as_label"}
 
     def map(self, change: Callable[[Strategy], Strategy]) -> Self:
         """A copy with `change` applied to each of `parts`."""
@@ -68,7 +73,7 @@ class Strategy(Frozen, Frame):
                 return tuple(map(changed, value))
             return change(value) if isinstance(value, Strategy) else value
 
-        return self._replace(**{name: changed(value) for name, value in self._fields().items()})
+        return self._replace(**{name: changed(value) for name, value in self._operand_fields().items()})
 
     def linked(self, linker: Linker) -> Strategy:
         return self.map(linker.link)
@@ -79,10 +84,10 @@ class Strategy(Frozen, Frame):
 
     def as_term(self) -> Term:
         """The syntax that prints this strategy."""
-        return compound(Symbol(self._printed_name()), tuple([part.as_term() for part in self.parts()]))
+        return compound(Symbol(self.written_name()), tuple([part.as_term() for part in self.parts()]))
 
     @classmethod
-    def _printed_name(cls) -> str:
+    def written_name(cls) -> str:
         return cls.__dict__.get("printed_name", cls.__name__)  # type: ignore[no-any-return]
 
     @classmethod
@@ -126,7 +131,7 @@ def as_strategy(value: object) -> Strategy:
     if isinstance(value, Strategy):
         return value
     if isinstance(value, str):
-        from funlog.strategy_text import label_or_strategy
+        from funlog.linking.strategy_text import label_or_strategy
 
         return label_or_strategy(value)
     raise FunLogError(
@@ -139,15 +144,6 @@ def as_strategy(value: object) -> Strategy:
 
 def label_term(name: str) -> Term:
     return Symbol(name) if is_plain_name(name) and name not in ("Id", "Fail") else String(name)
-
-
-COMBINATORS: dict[str, type[Strategy]] = {}
-
-
-def combinator(cls: type[S]) -> type[S]:
-    """Makes a strategy class known to strategy text, under its name or its `printed_name`."""
-    COMBINATORS[cls._printed_name()] = cls
-    return cls
 
 
 class Derived(Strategy):
@@ -198,7 +194,8 @@ class Deferred(Linked):
 class Elementary(Strategy):
     """A rule: each of its results is one step, which is counted and recorded.
 
-    A subclass gives `rewrites`. `pure` says that the results depend on the term alone, with no side effects.
+    `pure` says that the results depend on the term alone, with no side effects. `starts_with_match` says that the
+    linked form is a `MatchingRule`, so that the compiler can put it in one decision tree with its neighbours.
     """
 
     label: str | None = None
@@ -206,6 +203,14 @@ class Elementary(Strategy):
     pure: bool = False
     is_counted: ClassVar[bool] = True  # False for one that only joins up the steps of a derivation
     gives_up: ClassVar[bool] = False  # True for one whose result only says that a bound cut the search off here
+
+    @property
+    def starts_with_match(self) -> bool:
+        return False
+
+
+class Direct(Elementary):
+    """A rule that needs nothing of the program, and runs as it is. A subclass gives `rewrites`."""
 
     def rewrites(self, term: Term, run: Run) -> Iterable[tuple[Term, Bindings]]:
         """Each result, in canonical form, with the bindings that a derivation should show."""

@@ -10,7 +10,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from funlog.errors import EvaluationError
-from funlog.limits import MAX_INTEGER_BITS
+from funlog.resources.limits import MAX_INTEGER_BITS
 from funlog.terms import Boolean, Compound, Integer, Number, String, Symbol, Term, forms, integer, number, subterms
 from funlog.terms.core import integer_too_large
 

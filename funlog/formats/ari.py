@@ -9,13 +9,13 @@ from functools import cache
 from typing import NamedTuple
 
 from funlog.combinators import Choice, Extended, Ref
-from funlog.errors import ParseError, RuleError, Span, printable, suggest
+from funlog.errors import ParseError, RuleError, Span, counted, printable, suggest
 from funlog.evaluation.expressions import quote
-from funlog.files import read_source
 from funlog.formats.ari_conditions import Outline, ReductSearch
 from funlog.formats.queries import Query
-from funlog.program import Program
+from funlog.program import Language, Program
 from funlog.rules.rule import Rule, Where
+from funlog.syntax.files import read_source
 from funlog.syntax.notation import Notation, Piece, head_of, separated
 from funlog.syntax.parser import Grammar, Token
 from funlog.syntax.printer import STANDARD
@@ -91,7 +91,7 @@ def load(path: str, program: Program) -> Iterator[Query]:
     orderless = [symbol for symbol, function in functions.items() if "C" in function.theory]
     program.declare_symbols(flat=flat, orderless=orderless)
     program.declare(_LABEL, Extended(rules) if flat else rules)
-    program._notation = AriNotation(functions)
+    program.extend(Language(AriNotation(functions)))
     return iter(())  # the format has no queries
 
 
@@ -103,7 +103,7 @@ def _check_arities(uses: Mapping[tuple[Symbol, int], Span], functions: Mapping[S
             problem = f"{at.text} has arguments, but it is not a declared function"
             raise ParseError(problem, at, mend or f"declare it in the .ari file: (fun {at.text} {count})")
         if function is not None and count != function.arity and not (count > 2 and "A" in function.theory):
-            raise ParseError(f"{at.text} takes {function.arity} argument{'s' * (function.arity != 1)}, not {count}", at)
+            raise ParseError(f"{at.text} takes {counted(function.arity, 'argument')}, not {count}", at)
 
 
 def _rules(equations: list[_Equation], functions: Mapping[Symbol, _Function]) -> Iterator[Rule]:

@@ -9,15 +9,15 @@ from funlog.combinators import Id, Until
 from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Outcome, Stack, State
-from funlog.engine.strategy import Strategy, combinator
+from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Trail
+from funlog.program import Language, by_name
 from funlog.terms import Symbol, Term, compound, sort_key, subterms
 
 # Terms. Most conditions are settled within a few steps, and a second search would repeat their own conditions.
 _HEAD_START = 12
 
 
-@combinator
 class Reducts(Unary):
     """The results of `Until(Id, step)`, each in finite time even if there are infinitely many.
 
@@ -75,7 +75,6 @@ class _Deep(Frame):
         yield term, self._step, Stack(self, pending)
 
 
-@combinator
 class FreeOf(Strategy):
     """The term itself, if none of `symbols` occurs in it as a head or an atom. It takes no step."""
 
@@ -95,3 +94,6 @@ class FreeOf(Strategy):
         if options or not all(isinstance(argument, Symbol) for argument in arguments):
             raise TypeError
         return cls(*arguments)
+
+
+LANGUAGE = Language(strategies=by_name(FreeOf, Reducts))

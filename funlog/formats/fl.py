@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from funlog.combinators import Choice
 from funlog.engine.strategy import Strategy
 from funlog.errors import FunLogError, ParseError, Source, Span
-from funlog.files import read_source
 from funlog.formats.queries import Apply, Query, Unify
-from funlog.limits import MAX_INCLUDE_NESTING
+from funlog.linking.strategy_text import as_call, label_in, to_rule, to_strategy
 from funlog.program import Program
-from funlog.strategy_text import as_call, label_in, to_rule, to_strategy
+from funlog.resources.limits import MAX_INCLUDE_NESTING
+from funlog.syntax.files import read_source
 from funlog.syntax.reader import Statement, check_term, locate, read_statements
 from funlog.terms import String, Term
 
@@ -63,7 +63,7 @@ class Loader:
         kind, parts, at = statement
         if kind in ("apply", "apply_all"):
             check_term(parts[1], at, variables=False)
-            return Apply(to_strategy(parts[0], at), parts[1], kind == "apply_all", at)
+            return Apply(to_strategy(parts[0], at, self._program), parts[1], kind == "apply_all", at)
         if kind == "unify":
             for side in parts:
                 check_term(side, at, variables=True)
@@ -72,7 +72,7 @@ class Loader:
             self._include(parts[0], at)
         elif kind == "rule":
             label = _label(parts[0], at)
-            self._rules.setdefault(label, []).append(to_rule(parts[1], at, label))
+            self._rules.setdefault(label, []).append(to_rule(parts[1], at, label, self._program))
             self._undeclared[label] = None
         elif kind == "strategy":
             self._declare_strategy(parts[0], parts[1], at)
@@ -91,7 +91,7 @@ class Loader:
         names = [_label(parameter, at) for parameter in parameters]
         if len(set(names)) < len(names):
             raise ParseError(f"{label} has two parameters of one name")
-        self._program.declare(label, to_strategy(body, at), names)
+        self._program.declare(label, to_strategy(body, at, self._program), names)
         self._rules.pop(label, None)
         self._undeclared.pop(label, None)
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from funlog.combinators import Choice, Innermost, Ref
 from funlog.errors import ParseError, RuleError, Span
 from funlog.evaluation.expressions import quote
-from funlog.files import read_source
 from funlog.formats.queries import Apply, Query
-from funlog.limits import MAX_INCLUDE_NESTING
-from funlog.program import Program
+from funlog.program import Language, Program
+from funlog.resources.limits import MAX_INCLUDE_NESTING
 from funlog.rules.rule import Rule, Where
+from funlog.syntax.files import read_source
 from funlog.syntax.literals import is_plain_name
 from funlog.syntax.notation import Notation, Piece, head_of, separated
 from funlog.syntax.parser import Grammar, Token
@@ -68,7 +68,7 @@ def load(path: str, program: Program) -> Iterator[Query]:
         variables = (variables - specification.arities.keys()) | set(specification.variables)
         rules += [_rule(equation, variables) for equation in specification.equations]
     program.declare(_LABEL, Choice(*rules))
-    program._notation = RecNotation()
+    program.extend(Language(RecNotation()))
     for term, at in specifications[-1].terms:
         yield Apply(_NORMALISE, term, False, at)
 

@@ -12,19 +12,18 @@ from funlog.compiler import Compiler
 from funlog.engine.run import NEXT_LEVEL, Run
 from funlog.engine.scope import branch
 from funlog.engine.stack import Outcome, Stack
-from funlog.engine.strategy import Derived, Linked, Linker, Strategy, combinator
+from funlog.engine.strategy import Derived, Linked, Linker, Strategy
 from funlog.errors import RuleError, Span, suggest
+from funlog.launch.start import Options
 from funlog.markov.calls import RETURN, Calls
 from funlog.markov.fast_path import StringMachine, is_literal
 from funlog.markov.production import Production
 from funlog.markov.registers import Spelling, read_register
 from funlog.markov.symbols import is_register
 from funlog.markov.words import listed
-from funlog.runs import Options
 from funlog.terms import String, Symbol, Term
 
 
-@combinator
 class Algorithm(Derived):
     """One result for a list of symbols and integers, unless it runs for ever. It fails on any other term.
 
@@ -61,8 +60,8 @@ class Algorithm(Derived):
         return _Attempt(self, 0, 0)
 
     def linked(self, linker: Linker) -> Strategy:
-        for algorithm in self._library.values():
-            algorithm._check_calls(self._library)
+        for algorithm in self.library.values():
+            algorithm.check_calls(self.library)
         return _LinkedAlgorithm(self, linker)
 
     @cached_property
@@ -70,14 +69,14 @@ class Algorithm(Derived):
         return {production.name: index for index, production in reversed(list(enumerate(self.productions)))}
 
     @cached_property
-    def _library(self) -> dict[str, Algorithm]:
+    def library(self) -> dict[str, Algorithm]:
         return {algorithm.name: algorithm for algorithm in (*self.helpers, self)}
 
     @cached_property
     def _routes(self) -> dict[int, list[int]]:
         return {}
 
-    def _route(self, start: int) -> list[int]:
+    def route(self, start: int) -> list[int]:
         """The productions that are tried from `start` for as long as they fail. If all do, that is a stalemate."""
         if start not in self._routes:
             tried: dict[int, None] = {}
@@ -89,20 +88,20 @@ class Algorithm(Derived):
             self._routes[start] = list(tried)
         return self._routes[start]
 
-    def _next_start(self, index: int) -> int | None:
+    def next_start(self, index: int) -> int | None:
         """Where to go once the production at `index` has been applied; None to stop."""
         production = self.productions[index]
         if production.stop:
             return None
         return 0 if production.success is None else self._indices[production.success]
 
-    def _check_calls(self, library: Mapping[str, Algorithm]) -> None:
+    def check_calls(self, library: Mapping[str, Algorithm]) -> None:
         for production in self.productions:
             for name in production.callees:
                 if name not in library:
                     raise unknown("algorithm", name, library, _last_mention(name, production.at))
 
-    def _among(self, library: Mapping[str, Algorithm]) -> Algorithm:
+    def among(self, library: Mapping[str, Algorithm]) -> Algorithm:
         """This algorithm, with those of `library` that it can come to call as its helpers."""
         reached = {self.name: self}
         waiting = list(self.productions)
@@ -149,10 +148,10 @@ class _Attempt(Derived):
 
     def definition(self) -> Strategy:
         algorithm = self.algorithm
-        route = algorithm._route(self.start)
+        route = algorithm.route(self.start)
         if self.rank == len(route):
             return Id
-        production, start = algorithm.productions[route[self.rank]], algorithm._next_start(route[self.rank])
+        production, start = algorithm.productions[route[self.rank]], algorithm.next_start(route[self.rank])
         then: Strategy = Id if start is None else _Attempt(algorithm, start, 0)
         if production.evaluates:
             then = _Evaluate(algorithm, production) >> then
@@ -184,8 +183,8 @@ class _Evaluate(Strategy):
         self._set(algorithm=algorithm, production=production, finish=RETURN)  # a part, so that a replay knows it
 
     def linked(self, linker: Linker) -> Strategy:
-        library = self.algorithm._library
-        return Calls(self.production, cache(lambda name: linker.link(library[name]._among(library))))
+        library = self.algorithm.library
+        return Calls(self.production, cache(lambda name: linker.link(library[name].among(library))))
 
 
 class _LinkedAlgorithm(Linked):
@@ -196,7 +195,7 @@ class _LinkedAlgorithm(Linked):
         self._body = linker.link(algorithm.definition())
         self._machine = None
         if isinstance(linker, Compiler) and all(map(is_literal, algorithm.productions)):
-            self._machine = StringMachine(algorithm.productions, algorithm._route, algorithm._next_start)
+            self._machine = StringMachine(algorithm.productions, algorithm.route, algorithm.next_start)
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         if not is_register(term):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from funlog.combinators.arguments import All, Argument
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
-from funlog.engine.strategy import Elementary, Linked, Strategy, combinator
+from funlog.engine.strategy import Direct, Linked, Strategy
 from funlog.engine.trail import Reduction
 from funlog.errors import EvaluationError
 from funlog.evaluation.evaluate import Bindings
@@ -73,8 +73,7 @@ class _Return(Argument):
         return after, self._calls, pending
 
 
-@combinator
-class MarkovReturn(Elementary):
+class MarkovReturn(Direct):
     """Puts the value of the first call in its place. It joins up a derivation, but does not count as a step."""
 
     label = "return"

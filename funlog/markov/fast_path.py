@@ -100,7 +100,7 @@ class StringMachine:
             for rank, index in enumerate(self._route(start)):
                 if not attempts:
                     break
-                count = run.stats._count_of(self._productions[index])
+                count = run.stats.count_of(self._productions[index])
                 count.attempts += attempts
                 count.reductions += applied[rank] if budget.steps < budget.max_steps else 0
                 attempts -= applied[rank]

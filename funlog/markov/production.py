@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import cast
 
-from funlog.compiler import Compiler
-from funlog.compiler.rule_sets import RuleSet
 from funlog.engine.run import Run
-from funlog.engine.stack import Outcome, Stack, State
-from funlog.engine.strategy import Elementary, Linked, Linker, Strategy, combinator
+from funlog.engine.stack import Stack, State
+from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError, RuleError, Span
 from funlog.evaluation.evaluate import Bindings
 from funlog.markov.antecedents import FixedAntecedent, Instance
@@ -25,7 +22,6 @@ from funlog.terms import LIST, TRUE, Boolean, String, Symbol, Term, Variable, fo
 _VAR = Symbol("Var")
 
 
-@combinator
 class Production(Elementary):
     """One result for each instance of `left`, from the left; an algorithm takes the first. Calls stay unevaluated.
 
@@ -87,14 +83,12 @@ class Production(Elementary):
         after = listed(symbols[: instance.start] + instantiate(self.right, instance) + symbols[instance.stop :])
         return run.step(self, register, after, instance, pending)
 
-    def linked(self, linker: Linker) -> Strategy:
-        if string_variables(self.predicates):
-            return _StringProduction(self)
-        fixed = _FixedProduction(self)
-        return _CompiledProduction(fixed, linker) if isinstance(linker, Compiler) else fixed
+    @property
+    def starts_with_match(self) -> bool:
+        return not string_variables(self.predicates)
 
-    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        return term, run.linker.link(self), pending
+    def linked(self, linker: Linker) -> Strategy:
+        return _FixedProduction(self) if self.starts_with_match else _StringProduction(self)
 
     def as_term(self) -> Term:
         options = {
@@ -140,18 +134,6 @@ class _FixedProduction(MatchingRule):
 
     def proceed(self, term: Term, bindings: Bindings, pending: Stack, run: Run) -> Iterator[State]:
         yield self.source.step(term, self._antecedent.instance(bindings), pending, run)
-
-
-class _CompiledProduction(Linked):
-    source: Production
-
-    def __init__(self, fixed: _FixedProduction, linker: Linker) -> None:
-        self.source = fixed.source
-        self._compiled = RuleSet(fixed.source, [cast(Elementary, fixed)], linker)  # it links to itself
-
-    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        run.attempt(self.source, term, pending)
-        return self._compiled.unfold(term, pending, run)
 
 
 class _StringProduction(Linked):

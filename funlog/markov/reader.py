@@ -7,9 +7,9 @@ import re
 from typing import NamedTuple
 
 from funlog.errors import ParseError, Source
-from funlog.files import decode_source, read_source
 from funlog.markov.algorithm import Algorithm, unknown
 from funlog.markov.plain import read_plain
+from funlog.syntax.files import decode_source, read_source
 
 _COMMENTS = r"(?m)^[^\S\n]*+(#.*)"
 
@@ -26,7 +26,7 @@ class Contents(NamedTuple):
             name = next(reversed(self.algorithms))
         if name not in self.algorithms:
             raise unknown("algorithm", name, self.algorithms, None)
-        return self.algorithms[name]._among(self.algorithms)
+        return self.algorithms[name].among(self.algorithms)
 
 
 def load(path: str | os.PathLike[str], name: str | None = None) -> Algorithm:
@@ -62,5 +62,5 @@ def _contents(source: Source) -> Contents:
     if not contents.algorithms:
         raise ParseError("no algorithm is defined", whole, "add MARKOV (NAME (QVAR (atom ...) label production ...))")
     for algorithm in contents.algorithms.values():
-        algorithm._check_calls(contents.algorithms)
+        algorithm.check_calls(contents.algorithms)
     return contents

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from funlog.budget import Budget
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Expression
 from funlog.matching import multisets
@@ -22,6 +21,7 @@ from funlog.matching.patterns import (
     copies,
     minimum,
 )
+from funlog.resources.budget import Budget
 from funlog.terms import TRUE, Arity, Term, Theory, compound
 from funlog.terms.context import contexts
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, NoReturn
 
-from funlog.errors import RuleError, Span
+from funlog.errors import RuleError, Span, counted
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.evaluation.expressions import Kind, is_variable_head
 from funlog.syntax.reader import locate
@@ -146,7 +146,7 @@ class Scope:
                 use(head, Kind.TERM)
                 arity = None
             elif head in LAZY_FORMS and arity not in (None, len(args)) and not _is_under_quote(part, expression):
-                self._refuse(part, f"{head} takes {arity} argument{'s' * (arity != 1)}, not {len(args)}", None, after)
+                self._refuse(part, f"{head} takes {counted(arity or 0, 'argument')}, not {len(args)}", None, after)
             for argument in args:
                 use(argument, Kind.TERM, *([Kind.SEQUENCE] if arity is None else []))
 

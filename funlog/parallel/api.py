@@ -8,10 +8,10 @@ from typing import Any, Literal, Unpack, overload
 
 from funlog.engine.strategy import StrategyLike
 from funlog.errors import FunLogError, LimitExceeded
+from funlog.launch.start import Options, strategy_of
 from funlog.parallel.batch import Batch
 from funlog.parallel.job import Line, LineJob
 from funlog.program import program_or_default
-from funlog.runs import Options, strategy_of
 from funlog.terms import Term, from_python
 
 

@@ -13,9 +13,9 @@ from more_itertools import chunked
 
 from funlog.engine.strategy import Elementary
 from funlog.errors import FunLogError, LimitExceeded, Source, Span
+from funlog.launch.start import start_run
 from funlog.parallel.job import Answer, Line, LineJob, add_counts
 from funlog.parallel.workers import ExecutorLike, WorkerLost, Workers, next_chunk_size, pack_job, wait_briefly
-from funlog.runs import start_run
 from funlog.syntax.printer import STANDARD
 from funlog.terms import LIST, Term
 

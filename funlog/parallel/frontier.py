@@ -18,7 +18,7 @@ from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy
 from funlog.errors import FunLogError
-from funlog.linker import PlainLinker
+from funlog.linking.linker import PlainLinker
 from funlog.parallel.scripts import MoveJob, Script
 from funlog.parallel.workers import ExecutorLike, WorkerLost, Workers, next_chunk_size, pack_job
 from funlog.program import Program

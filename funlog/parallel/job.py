@@ -8,13 +8,13 @@ from contextlib import closing
 from time import monotonic
 from typing import Any, NamedTuple
 
-from funlog.budget import Budget, out_of_memory
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Elementary, Strategy
 from funlog.errors import FunLogError, Source
+from funlog.launch.start import Options, start_run
 from funlog.parallel.parcels import pack
 from funlog.program import Program
-from funlog.runs import Options, start_run
+from funlog.resources.budget import Budget, out_of_memory
 from funlog.terms import Term
 
 # How long past a chunk's deadline finished answers may wait for a later line, before that one is put off.
@@ -111,7 +111,7 @@ class LineJob(NamedTuple):
 
 def add_counts(total: Stats, part: Stats, original: Callable[[Elementary], Elementary]) -> None:
     for count in part.rules:
-        sum_ = total._count_of(original(count.rule))
+        sum_ = total.count_of(original(count.rule))
         sum_.attempts += count.attempts
         sum_.reductions += count.reductions
 

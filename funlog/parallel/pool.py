@@ -47,7 +47,7 @@ def _close_all() -> None:
 
 
 # `atexit` would come too late: before it, `concurrent.futures` waits for all tasks, and one may be endless.
-threading._register_atexit(_close_all)  # type: ignore[attr-defined]
+threading._register_atexit(_close_all)  # type: ignore[attr-defined]  # noqa: SLF001
 
 
 @contextmanager

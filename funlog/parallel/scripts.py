@@ -13,11 +13,11 @@ from typing import NamedTuple, NoReturn, TypeAlias
 
 from more_itertools import consume
 
-from funlog.budget import Budget
 from funlog.engine.run import Run
 from funlog.engine.scope import Scope
 from funlog.engine.stack import Frame, Outcome, Stack, State
 from funlog.engine.strategy import Linker, Strategy
+from funlog.resources.budget import Budget
 from funlog.terms import LIST, Term, compound
 
 # A move is recorded to its end, which may never come, while the search might have needed only its start.

@@ -9,9 +9,9 @@ from copy import copy
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from funlog.cli.answers import print_results
-from funlog.cli.process import Status
-from funlog.cli.session import Session
+from funlog.console.answers import print_results
+from funlog.console.process import Status
+from funlog.console.session import Session
 from funlog.engine.trail import Observer, Trail
 from funlog.formats.queries import Apply, Unify
 from funlog.program import Program
@@ -97,16 +97,16 @@ class UnifyContinuation:
         self._shown: set[Unifier] = set()
 
     def print_first(self, session: Session, limit: int | None) -> Status:
-        from funlog.cli.unify import print_unifiers
+        from funlog.console.unifying import print_unifiers
 
         return print_unifiers(self._problem, self._program, session, at=self._at, limit=limit, shown=self._shown)
 
     def print_more(self, settings: Namespace, limit: int | None) -> int:
-        from funlog.cli.unifier_printing import print_answers
-        from funlog.cli.unify import MOST_HELD_BACK, search_for
+        from funlog.console.unifier_printing import print_answers
+        from funlog.console.unifying import MOST_HELD_BACK, search_for
 
         shown, program = self._shown, self._program
         with Session(without_views(settings)) as session, closing(search_for(self._problem, program, session)) as found:
-            answers = found._minimal(limit and limit + len(shown), MOST_HELD_BACK)
+            answers = found.uncovered(limit and limit + len(shown), MOST_HELD_BACK)
             unseen = (unifier for unifier in answers if unifier not in shown)
             return print_answers(islice(unseen, limit), found, program, session, shown)

@@ -20,14 +20,14 @@ def draw_derivation(title: str, derivation: Derivation, most: int | None) -> Non
 
 def draw_outlook(stepper: Stepper, outlook: Outlook) -> None:
     """Each step as the term that it would give, with the new part marked."""
-    terminal, setting = Terminal(), stepper.derivation._setting
+    terminal, setting = Terminal(), stepper.derivation.setting
     lines: list[Line] = []
     digits = len(str(len(outlook.steps)))
     for number, step in enumerate(outlook.steps, 1):
         place = f" at {position_text(step.position)}" if step.position else ""
         name = rule_name(step.rule, terminal.width // 3)
         line = [(f"  {number:>{digits}}. ", "heading"), (name, "rule"), (f"{place} → ", "faint")]
-        after, marked = rewritten(step.before, step.position, step.reduct, setting.program._theory())
+        after, marked = rewritten(step.before, step.position, step.reduct, setting.program.theory)
         lines.append(line + excerpt(after, setting.notation, terminal.width - width_of(line), marked, step.redex))
     if outlook.is_result and not stepper.is_free:
         lines.append([("  a result of the strategy", "result")])

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from funlog.cli.process import Status, guarded
+from funlog.console.process import Status, guarded
 from funlog.errors import ParseError, Source
-from funlog.files import LineDecoder, normalised
-from funlog.limits import MAX_FILE_BYTES
 from funlog.repl.shell import Shell
+from funlog.resources.limits import MAX_FILE_BYTES
+from funlog.syntax.files import LineDecoder, normalised
 from funlog.syntax.reader import STATEMENT_START
 
 _NAME = "standard input"

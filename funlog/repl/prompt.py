@@ -16,9 +16,11 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.output import create_output
 
 from funlog import __version__
-from funlog.cli.process import report
-from funlog.engine.strategy import COMBINATORS, label_term
+from funlog.combinators import COMBINATORS
+from funlog.console.process import report
+from funlog.engine.strategy import label_term
 from funlog.errors import Source
+from funlog.linking import bundled
 from funlog.repl.settings import SETTINGS
 from funlog.repl.shell import COMMANDS, STATEMENTS, Shell
 
@@ -101,7 +103,7 @@ class _Completer(Completer):
             words = labels
         else:
             typed = re.search(r"""((?:(?<![^\s(,|>])"[^"]*|[\w']*))\Z""", document.current_line_before_cursor)
-            words = [*labels, "Id", "Fail", *sorted(COMBINATORS)]
+            words = [*labels, "Id", "Fail", *sorted([*COMBINATORS, *bundled.NAMES])]
         start = typed[1] if typed else ""
         for word in words:
             if word.startswith(start) or word.startswith(f'"{start}'):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from funlog.engine.strategy import Strategy
 from funlog.errors import FunLogError, ParseError, Source, Span, UnfinishedText
 from funlog.formats.queries import Apply
+from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program
-from funlog.strategy_text import read_strategy
 from funlog.syntax.literals import unquote
 from funlog.syntax.reader import read_expression, statement_spans
 from funlog.terms import Term
@@ -67,7 +67,7 @@ def read_application(span: Span, program: Program) -> tuple[Strategy, Term]:
         except ParseError as error:  # the word may be part of the strategy
             failure = ParseError(error.problem, error.at, error.mend)
         else:
-            return read_strategy(before), program.notation.read(span._replace(start=word.end()))
+            return read_strategy(before, program), program.notation.read(span._replace(start=word.end()))
     if failure is not None:
         raise failure
     read_expression(span)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentError, ArgumentParser, Namespace
 
-from funlog.cli.options import add_result_options, add_run_options, positive_count
+from funlog.console.options import add_result_options, add_run_options, positive_count
 from funlog.errors import FunLogError, suggest
 
 

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from funlog.cli.answers import answer
-from funlog.cli.options import positive_count
-from funlog.cli.process import Status, guarded, report
-from funlog.cli.session import Session
+from funlog.console.answers import answer
+from funlog.console.options import positive_count
+from funlog.console.process import Status, guarded, report
+from funlog.console.session import Session
 from funlog.errors import FunLogError, ParseError, Source, UnfinishedText, printable, suggest
 from funlog.formats.queries import Unify
 from funlog.program import Program
@@ -95,7 +95,7 @@ class Shell:
 
     def _is_foreign(self, entry: Entry) -> bool:
         """Whether this is an `apply` whose term is in the notation of a loaded file."""
-        return entry.word == "apply" and self.workspace.program._notation is not None
+        return entry.word == "apply" and self.workspace.program.has_own_notation
 
     def _statement(self, entry: Entry) -> int:
         workspace = self.workspace
@@ -152,7 +152,7 @@ class Shell:
         if bare.max_steps is None and bare.timeout is None:
             bare.max_steps = _LOOK_AHEAD_STEPS
         with Session(bare) as session:
-            session.print_term(stepper.derivation.result, stepper.derivation._setting.notation)
+            session.print_term(stepper.derivation.result, stepper.derivation.setting.notation)
             outlook = stepper.look_ahead(session.budget, bare.limit or _LISTED_STEPS)
         draw_outlook(stepper, outlook)
 

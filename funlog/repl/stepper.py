@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from funlog.budget import Budget
 from funlog.combinators import Choice, Extended, Fail, Id, Ref, RWRule
 from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
@@ -14,9 +13,10 @@ from funlog.engine.strategy import Derived, Elementary, Strategy
 from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.evaluation.evaluate import Bindings
-from funlog.linker import PlainLinker
+from funlog.launch.start import linker_for
+from funlog.linking.linker import PlainLinker
 from funlog.program import Program
-from funlog.runs import linker_for
+from funlog.resources.budget import Budget
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step
 from funlog.workbench.recording import retracer_for
@@ -107,7 +107,7 @@ class _GuidedRun(Run):
         linker = linker_for(retracer.setting.program, compiled=False)
         super().__init__(linker, budget, distinct=False, observer=Observer())
         self.offered: dict[object, Step] = {}
-        self._retracer = retracer
+        self.retracer = retracer
         self._path = path
         self._most = most
 
@@ -127,8 +127,8 @@ class _GuidedRun(Run):
         if progress < len(self._path):
             due = self._path[progress]
             alike = reduction.before is due.redex and reduction.after is due.reduct
-            return progress + 1 if alike and _identity(self._retracer.step(reduction)) == _identity(due) else None
-        step = self._retracer.step(reduction)
+            return progress + 1 if alike and _identity(self.retracer.step(reduction)) == _identity(due) else None
+        step = self.retracer.step(reduction)
         if _identity(step) not in self.offered and len(self.offered) == self._most:
             raise LimitExceeded(f"only the first {self._most} are listed; set limit N to see more")
         self.offered.setdefault(_identity(step), step)
@@ -136,7 +136,7 @@ class _GuidedRun(Run):
 
     def _is_auxiliary(self, pending: Stack) -> bool:
         """Whether a step here only serves a `where` clause or a test, and so is not the user's to choose."""
-        site = self._retracer.sites.of(pending)
+        site = self.retracer.sites.of(pending)
         return site.level > 0 or site.in_test or any(scope.then == Fail for scope in _conditions(pending))
 
 

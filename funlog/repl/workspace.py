@@ -13,9 +13,9 @@ from funlog.errors import FunLogError, Source, suggest
 from funlog.formats import format_of, load
 from funlog.formats.fl import Loader
 from funlog.formats.queries import Query
+from funlog.linking.strategy_text import as_call, label_in
 from funlog.program import Program
 from funlog.rules.rule import Rule
-from funlog.strategy_text import as_call, label_in
 from funlog.syntax.reader import read_statements
 
 
@@ -86,7 +86,7 @@ class Workspace:
             yield from self._statements(name)
 
     def _statements(self, label: str) -> list[str]:
-        body, parameters = self.program._definitions[label]
+        body, parameters = self.program.definitions[label]
         rules = body.operands if isinstance(body, Choice) else (body,)
         if all(isinstance(rule, Rule) and rule.label == label for rule in rules):
             return [f"rule {label_term(label)}: {str(rule)[1:-1]}" for rule in rules]

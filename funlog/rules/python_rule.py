@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any, SupportsIndex
 
 from funlog.engine.run import Run
-from funlog.engine.stack import Outcome, Stack, State
+from funlog.engine.stack import Stack, State
 from funlog.engine.strategy import Elementary, Linker, Strategy, label_term, take_steps
 from funlog.errors import RuleError, Span
 from funlog.evaluation.evaluate import Bindings, Value
@@ -27,6 +27,7 @@ class PythonRule(Elementary):
     and taken as they are: sequences are tuples, nothing is converted, and results must be in canonical form.
     """
 
+    starts_with_match = True
     pattern: Term
     function: Callable[..., Any]
     parameters: tuple[str, ...]
@@ -54,9 +55,6 @@ class PythonRule(Elementary):
 
     def linked(self, linker: Linker) -> Strategy:
         return LinkedPythonRule(self, linker)
-
-    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        return term, run.linker.link(self), pending
 
     def __getstate__(self) -> dict[str, Any]:
         # A decorated function's name leads to the rule, so pickle would not find the function under it.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from funlog.engine.run import Run
-from funlog.engine.stack import Frame, Outcome, Stack, State
+from funlog.engine.stack import Frame, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError, Span
 from funlog.evaluation.evaluate import Bindings, evaluate
@@ -34,6 +34,7 @@ class Rule(Elementary):
     Guards are part of the patterns. On the right, a symbol with a variable's name stands for its value.
     """
 
+    starts_with_match = True
     left: Term
     right: Term
     patterns: tuple[Term, ...]
@@ -79,9 +80,6 @@ class Rule(Elementary):
 
     def linked(self, linker: Linker) -> Strategy:
         return LinkedRule(self, linker)
-
-    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        return term, run.linker.link(self), pending
 
 
 class Clause(NamedTuple):

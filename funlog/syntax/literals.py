@@ -6,7 +6,7 @@ import re
 from decimal import MAX_EMAX, MAX_PREC, Context, Decimal
 
 from funlog.errors import ParseError
-from funlog.limits import MAX_INTEGER_BITS
+from funlog.resources.limits import MAX_INTEGER_BITS
 from funlog.terms.core import integer_too_large
 
 # Python refuses to convert long integers, and would take quadratic time; we convert them by halves.

@@ -56,7 +56,7 @@ class Notation:
                 elif (term := piece[0]).head is None:
                     written.append(spelled.get(piece) or spelled.setdefault(piece, self.atom(term, piece[1])))
                 else:
-                    nested = len(term.args) == 1 and term.args[0]._shape is term._shape
+                    nested = len(term.args) == 1 and term.args[0].shape_id is term.shape_id
                     unfinished.append(iter(self._nest(term, piece[1], nests) if nested else self.layout(*piece)))
                     break
             else:
@@ -74,9 +74,9 @@ class Notation:
                 pass
             case _:
                 return pieces
-        shape = term._shape
+        shape = term.shape_id
         passed = []
-        while term not in nests and term.args[0]._shape is shape:
+        while term not in nests and term.args[0].shape_id is shape:
             passed.append(term)
             term = term.args[0]
         depth, last = nests.get(term, (0, term))

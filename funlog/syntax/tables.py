@@ -58,7 +58,7 @@ def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
     from lark.parsers.lalr_analysis import Shift
 
     lark: Any = Lark(grammar, parser="lalr", lexer="basic", start=list(starts), maybe_placeholders=False)
-    table = lark.parser.parser._parse_table
+    table = lark.parser.parser._parse_table  # noqa: SLF001
     numbers = {rule: n for n, rule in enumerate(lark.rules)}
     actions = [
         {

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 from weakref import ref
 
 from funlog.errors import EvaluationError, FunLogError, LimitExceeded
-from funlog.limits import MAX_ARGUMENTS, MAX_INTEGER_BITS
+from funlog.resources.limits import MAX_ARGUMENTS, MAX_INTEGER_BITS
 from funlog.terms.interning import Table, enter, find
 
 T = TypeVar("T", bound="Term")
@@ -26,7 +26,7 @@ class Term:
     head: Symbol | None = None
     args: tuple[Term, ...] = ()
     # One object for each head and number of arguments, so that compiled code tests both at once.
-    _shape: object = None
+    shape_id: object = None
 
     if not TYPE_CHECKING:  # so that type checkers still report unknown attributes
 
@@ -190,7 +190,7 @@ class Variable(Term):
 
 
 class _Layout(Term):
-    __slots__ = ("_shape", "args", "head")
+    __slots__ = ("args", "head", "shape_id")
 
 
 class _Draft(_Layout):
@@ -237,7 +237,7 @@ def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
     fresh: Any = _Draft()
     fresh.head = head
     fresh.args = args
-    fresh._shape = shape
+    fresh.shape_id = shape
     fresh.__class__ = Compound
     entry = ref(fresh, MethodType(table.pop, args))
     return fresh if table.setdefault(args, entry) is entry else enter(table, args, fresh)

@@ -12,6 +12,7 @@ from funlog.terms.walk import subterms
 class Theory(NamedTuple):
     flat: frozenset[Symbol] = frozenset()
     orderless: frozenset[Symbol] = frozenset()
+    restricted: frozenset[Symbol] = frozenset()  # flat, except that an inner `f()` stays; only unification heeds it
 
     def is_free(self, head: Symbol | None) -> bool:
         return head not in self.flat and head not in self.orderless

@@ -4,6 +4,8 @@ The procedure is Temur Kutsia's, as the FunLog paper arranges it: `Projection >>
 Start with procedure.py, which has that term. The rules are in simplification.py, free.py, flat.py and pruning.py.
 """
 
+from funlog.engine.strategy import Strategy
+from funlog.program import Language, by_name
 from funlog.unify.flat import Decide, Dissolve, Diverge, Loop, Overlap, SequenceLoop, Vanish
 from funlog.unify.free import Eliminate, Split
 from funlog.unify.inference import FirstOf
@@ -49,3 +51,6 @@ __all__ = [
     "Within",
     "unifiers",
 ]
+
+_RULES = {name: value for name in __all__ if isinstance(value := globals()[name], Strategy)}
+LANGUAGE = Language(strategies=_RULES | by_name(DeadEnd, FirstOf, Within))

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 from funlog.combinators import Choice, Fail, OrElse
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack, State
-from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy, StrategyLike, as_strategy, combinator
+from funlog.engine.strategy import Derived, Direct, Linked, Linker, Strategy, StrategyLike, as_strategy
 from funlog.evaluation.evaluate import Bindings
 from funlog.terms import Integer, Symbol, Term, Variable, compound, forms, integer
 from funlog.unify.states import FAILED, STATE, System, binding
@@ -35,7 +35,7 @@ class Branch(NamedTuple):
 FAILURE = Branch(None)
 
 
-class UnificationRule(Elementary):
+class UnificationRule(Direct):
     """A named rule with finitely many results, which stay on the level of the term that they came from."""
 
     pure = True
@@ -155,7 +155,6 @@ def _take_each(found: Sequence[Move], state: Term, pending: Stack, run: Run) -> 
         yield move.take(state, pending, run)
 
 
-@combinator
 class FirstOf(Derived):
     """The results of the first of `operands` that has any. Law: `FirstOf(a, b, c)` is `OrElse(a, OrElse(b, c))`.
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from funlog.budget import Budget
+from funlog.resources.budget import Budget
 from funlog.terms import Symbol, Term, Variable, compound
 from funlog.unify.theories import Terms, Theories, is_erasable, is_sequence
 

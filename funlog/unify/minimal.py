@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container
 from functools import lru_cache, partial
 
-from funlog.budget import Budget
+from funlog.resources.budget import Budget
 from funlog.unify.dominance import Dominance
 from funlog.unify.instances import Answer, Instances
 from funlog.unify.theories import Theories, variables_in

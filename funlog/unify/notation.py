@@ -34,14 +34,14 @@ class StateNotation(Standard):
             if head is STATE and len(args) == 3:
                 return self._state(args[1], args[2])
             if head is SOLVED and len(args) == 2:
-                return self.layout(_entries(self._problem.unifier(term)._values), 0)
+                return self.layout(_entries(self._problem.unifier(term).sequences), 0)
             if head is FAILED or head is UNFINISHED:
                 return ["no solution" if head is FAILED else "below the depth bound"]
         return super().layout(term, precedence)
 
     def _state(self, system: Term, substitution: Term) -> Sequence[Piece]:
-        values = self._problem._multiplier.product(substitution)
-        own: dict[Term, Terms] = {one: values[one] for one in self._problem._unknowns if one in values}
+        values = self._problem.multiplier.product(substitution)
+        own: dict[Term, Terms] = {one: values[one] for one in self._problem.unknowns if one in values}
         return [(_equations(system), 0), " with ", (_entries(own), 0)] if own else self.layout(_equations(system), 0)
 
 

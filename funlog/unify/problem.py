@@ -40,32 +40,32 @@ class Problem:
         for side, place in given:
             heads |= _check_side(side, place, named, declared)
         self.variables: tuple[Variable, ...] = tuple(named.values())
-        self._theories = Theories(declared.flat & heads, declared.restricted_flat & heads)
+        self.theories = Theories(declared.flat & heads, declared.restricted_flat & heads)
         # Unifiers are applied to other terms too, so they know the symbols that the problem does not have.
         self._declared = Theories(declared.flat, declared.restricted_flat, projected=False)
 
         used = max([int(name[1:]) for name in named if re.fullmatch("u[0-9]{1,100}", name)], default=0)
         anonymous: list[Variable] = []
         self._sides = tuple([self._declared.normalise(_with_names(side, anonymous, used)) for side, _ in given])
-        self._unknowns = (*self.variables, *anonymous)
-        facts = Facts(self._theories, used=used + len(anonymous))
+        self.unknowns = (*self.variables, *anonymous)
+        facts = Facts(self.theories, used=used + len(anonymous))
         self.start: Term = PROBLEM(System(zip(self._sides[::2], self._sides[1::2], strict=True), facts).term)
 
-        self._multiplier = Multiplier(self._theories)
+        self.multiplier = Multiplier(self.theories)
         # In the free theory no answer is redundant or has a new variable, unless some variables go unreported.
-        self._is_plain = self._theories.are_free and not anonymous
-        self._not_empty = [variable for variable in self._unknowns if variable.arity is Arity.SOME]
-        self._erasing_can_fail = any(map(is_erasable, self._unknowns)) and bool(
-            self._not_empty or self._theories.restricted
+        self.is_plain = self.theories.are_free and not anonymous
+        self._not_empty = [variable for variable in self.unknowns if variable.arity is Arity.SOME]
+        self._erasing_can_fail = any(map(is_erasable, self.unknowns)) and bool(
+            self._not_empty or self.theories.restricted
         )
 
     def unifier(self, solved: Term) -> Unifier:
         """The unifier that a result of `Success` stands for."""
         if solved.head is not SOLVED:
             raise FunLogError(f"{solved} is not a solved state", mend="give a result of the rule Success")
-        values = self._multiplier.product(solved.args[1])
-        if self._erasing_can_fail or not self._is_plain:
-            values = self._renamed({variable: values.get(variable, (variable,)) for variable in self._unknowns})
+        values = self.multiplier.product(solved.args[1])
+        if self._erasing_can_fail or not self.is_plain:
+            values = self._renamed({variable: values.get(variable, (variable,)) for variable in self.unknowns})
         return Unifier(
             {variable: values[variable] for variable in self.variables if variable in values}, self._declared
         )
@@ -81,7 +81,7 @@ class Problem:
             if variable in kept_full or variable not in own
         }
         if renaming:
-            values = {variable: self._theories.substitute(value, renaming) for variable, value in values.items()}
+            values = {variable: self.theories.substitute(value, renaming) for variable, value in values.items()}
         return {variable: value for variable, value in values.items() if value != (variable,)}
 
     def _unused_names(self) -> Iterator[str]:
@@ -103,7 +103,7 @@ class Problem:
     def _survives_erasing(self, values: dict[Term, Terms], spared: list[Variable]) -> bool:
         if any(all(is_erasable(item) and item not in spared for item in values[one]) for one in self._not_empty):
             return False
-        if not self._theories.restricted:
+        if not self.theories.restricted:
             return True
         full: dict[Term, Terms] = {variable: (Variable(f"{variable.name}?", Arity.SOME),) for variable in spared}
         sides = self._declared.substitute(self._declared.substitute(self._sides, values), full)

@@ -8,7 +8,7 @@ from itertools import combinations
 from funlog.combinators import IfThenElse, Repeat
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
-from funlog.engine.strategy import Strategy, combinator
+from funlog.engine.strategy import Strategy
 from funlog.evaluation.evaluate import Bindings
 from funlog.terms import Integer, Symbol, Term, compound, forms, integer
 from funlog.unify.flat import Decide, Dissolve, Diverge, Loop, Overlap, SequenceLoop, Vanish
@@ -77,7 +77,6 @@ NonSuccess = FirstOf(Simplify, DeadEnd(FirstOf(Simplify, Gather, Choose)), Choos
 Unify = Projection >> Repeat(NonSuccess, Success)
 
 
-@combinator
 class Within(Strategy):
     """The term itself, unless it is a state below level `depth`."""
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from math import gcd
 
 from funlog.engine.run import Run
-from funlog.engine.strategy import Strategy, combinator
+from funlog.engine.strategy import Strategy
 from funlog.errors import RuleError
 from funlog.terms import Symbol, Term, Variable, compound
 from funlog.unify.flat import as_each_f_term
@@ -80,7 +80,6 @@ def Gather(system: System) -> Iterator[Branch]:
             return
 
 
-@combinator
 class DeadEnd(Inference):
     """Fail if `step` leads from the system to no solved one.
 

@@ -8,12 +8,12 @@ from functools import partial
 from itertools import count, islice
 from typing import Any, Literal, TypeAlias
 
-from funlog.budget import Budget
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
 from funlog.errors import FunLogError
+from funlog.launch.start import start_run
 from funlog.program import Program
-from funlog.runs import start_run
+from funlog.resources.budget import Budget
 from funlog.terms import Symbol, Term
 from funlog.unify.instances import Answer
 from funlog.unify.minimal import Antichain
@@ -55,8 +55,8 @@ class Unifiers(Iterator[Unifier]):
         self._runner = runner
         self._latest: Answer = ()
         self._kept: Antichain | None = None
-        if most_general or (minimize and not problem._is_plain):
-            self._kept = Antichain(problem._theories, budget, erasing=most_general)
+        if most_general or (minimize and not problem.is_plain):
+            self._kept = Antichain(problem.theories, budget, erasing=most_general)
         self._solved = self._by_level(depth) if search == "breadth" else self._deepening(depth, increment)
 
     def __next__(self) -> Unifier:
@@ -64,7 +64,7 @@ class Unifiers(Iterator[Unifier]):
             unifier = self.problem.unifier(solved)
             if self._kept is None:
                 return unifier
-            self._latest = tuple([unifier._values.get(one, (one,)) for one in self.problem.variables])
+            self._latest = tuple([unifier.sequences.get(one, (one,)) for one in self.problem.variables])
             if self._kept.admit(self._latest):
                 return unifier
         raise StopIteration
@@ -72,9 +72,9 @@ class Unifiers(Iterator[Unifier]):
     def minimal(self, limit: int | None = None) -> list[Unifier]:
         """The remaining answers, or `limit` of them, without those that a later one covers."""
         _check_count("limit", limit, 0)
-        return list(self._minimal(limit))
+        return list(self.uncovered(limit))
 
-    def _minimal(self, limit: int | None, patience: int | None = None) -> Iterator[Unifier]:
+    def uncovered(self, limit: int | None, patience: int | None = None) -> Iterator[Unifier]:
         """Holds answers back in case a later one covers them, but no more than `patience`. An error lets them out."""
         if self._kept is None or limit == 0:
             yield from islice(self, limit)

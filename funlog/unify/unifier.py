@@ -23,6 +23,11 @@ class Unifier(Mapping[Variable, Term | Terms]):
         self._values = values
         self._theories = theories
 
+    @property
+    def sequences(self) -> dict[Term, Terms]:
+        """Each value as a tuple, also that of a variable for one term."""
+        return self._values
+
     def __getitem__(self, key: Variable | str) -> Term | Terms:
         variable = next((one for one in self if key in (one.name, str(one))), key) if isinstance(key, str) else key
         if not isinstance(variable, Variable):

@@ -62,10 +62,10 @@ class Derivation:
     subject: Term
     result: Term
     steps: Sequence[Step]
-    _setting: Setting = field(compare=False)
+    setting: Setting = field(compare=False)
 
     def __repr__(self) -> str:
-        return f"<Derivation of {self._setting.notation.show(self.result, 60)} in {counted(len(self.steps), 'step')}>"
+        return f"<Derivation of {self.setting.notation.show(self.result, 60)} in {counted(len(self.steps), 'step')}>"
 
     def __str__(self) -> str:
         from funlog.workbench.views.lines import plain

@@ -8,19 +8,19 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Literal, TypeAlias, Unpack
 
-from funlog.budget import Budget
 from funlog.engine.stack import Stack
 from funlog.engine.strategy import Elementary, StrategyLike
 from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import EvaluationError, LimitExceeded
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Kind, resolve
+from funlog.launch.start import Options, linker_for, start_run
 from funlog.matching.matcher import matches
 from funlog.matching.patterns import Pattern, prepare
 from funlog.matching.variables import Scope, subpatterns
+from funlog.resources.budget import Budget
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import LinkedRule, Rule
-from funlog.runs import Options, linker_for, start_run
 from funlog.syntax.notation import Notation
 from funlog.terms import Term, forms, subterms
 from funlog.workbench.derivation import Bound, Setting, as_data
@@ -52,7 +52,7 @@ class Miss:
     expected: Term | None
     found: tuple[Bound, ...]
     bindings: Mapping[str, Bound]
-    _notation: Notation = field(compare=False)
+    notation: Notation = field(compare=False)
 
     def __repr__(self) -> str:
         from funlog.workbench.views.lines import plain
@@ -75,7 +75,7 @@ class Attempts(Observer):
     """Keeps the latest terms on which each rule was tried in vain, and above all those that have its head."""
 
     def __init__(self, setting: Setting) -> None:
-        self._setting = setting
+        self.setting = setting
         self._failed: dict[tuple[str | None, Elementary], tuple[dict[Term, None], dict[Term, None]]] = {}
         self._fired: set[tuple[str | None, Elementary]] = set()
         self._results: list[Term] = []
@@ -100,7 +100,7 @@ class Attempts(Observer):
 
     def misses(self) -> list[Miss]:
         """One for each rule that never fired. Of the others, only near misses that show why the search ended."""
-        inventory = Inventory([self._setting.strategy], self._setting.program)
+        inventory = Inventory([self.setting.strategy], self.setting.program)
         remaining = {part for result in self._results for part in subterms(result)}
         fired = {(label, inventory.original(rule) or rule) for label, rule in self._fired}
         closest: dict[object, tuple[int, Miss]] = {}
@@ -109,7 +109,7 @@ class Attempts(Observer):
             terms = [*reversed(near), *far]
             if key in fired and remaining:
                 terms = [term for term in terms if term in remaining]
-            for score, miss in _Diagnosis(rule, self._setting).misses(terms):
+            for score, miss in _Diagnosis(rule, self.setting).misses(terms):
                 if score > closest.get(key, (0 if key in fired else -1,))[0]:
                     closest[key] = score, miss
         return [miss for _, miss in sorted(closest.values(), key=lambda scored: not scored[0])]
@@ -131,7 +131,7 @@ class _Diagnosis:
 
     def __init__(self, rule: Elementary, setting: Setting) -> None:
         self._rule = rule
-        self._setting = setting
+        self.setting = setting
         self._linker = linker_for(setting.program, compiled=False)
         self._theory = self._linker.environment.theory
         self._budget = Budget(timeout=_SECONDS_PER_RULE)
@@ -182,7 +182,7 @@ class _Diagnosis:
             tried = []
             for way in ways:
                 subject = evaluate(clause.subject, way, self._theory)
-                _, results = start_run(subject, clause.strategy, program=self._setting.program, budget=self._budget)
+                _, results = start_run(subject, clause.strategy, program=self.setting.program, budget=self._budget)
                 tried += [(way, result) for result in islice(results, _MOST_MATCHES)]
             each = (matches(clause.pattern, result, self._theory, self._budget, way) for way, result in tried)
             following = list(islice(chain.from_iterable(each), _MOST_MATCHES))
@@ -198,4 +198,4 @@ class _Diagnosis:
         return matches(self._prepared[pattern], term, self._theory, self._budget)
 
     def _miss(self, term: Term, why: Reason, expected: Term | None, found: tuple[Bound, ...], known: Bindings) -> Miss:
-        return Miss(self._rule, term, why, expected, found, as_data(known), self._setting.notation)
+        return Miss(self._rule, term, why, expected, found, as_data(known), self.setting.notation)

@@ -25,7 +25,7 @@ class Inventory:
         self.forms = [*self.rules, CATCH_UP] if self.shared else list(self.rules)
         self._originals = {self._key(rule): rule for rule in reversed(self.forms)}
         for rule in self.rules if self._extended else ():
-            for form in extensions(rule, program._theory()) if isinstance(rule, Rule) else ():
+            for form in extensions(rule, program.theory) if isinstance(rule, Rule) else ():
                 self.forms.append(form)
                 self._originals.setdefault(self._key(form), rule)
 
@@ -48,8 +48,8 @@ class Inventory:
                 if _is_new((strategy.label, strategy), seen):
                     self.rules.append(strategy)
             elif isinstance(strategy, Ref):
-                if strategy.name in program._definitions and _is_new(strategy.name, seen):
-                    body, parameters = program._definitions[strategy.name]
+                if strategy.name in program.definitions and _is_new(strategy.name, seen):
+                    body, parameters = program.definitions[strategy.name]
                     self._parameters.update(parameters)
                     parts.append(body)
             elif isinstance(strategy, Shared):

@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 
 from funlog.engine.strategy import Elementary, StrategyLike
 from funlog.errors import FunLogError, ParseError, Span
-from funlog.files import read_source
+from funlog.launch.start import strategy_of
+from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program, as_symbols, program_or_default
 from funlog.rules.rule import Rule
-from funlog.runs import strategy_of
-from funlog.strategy_text import read_strategy
+from funlog.syntax.files import read_source
 from funlog.syntax.literals import read_integer
 from funlog.syntax.notation import Notation
 from funlog.terms import Arity, Boolean, Number, Real, String, Symbol, Term, Variable, compound, forms, number, subterms
@@ -51,7 +51,7 @@ class _Writer:
         self._derivations: list[Derivation] = []
 
     def run(self, tree: SearchTree, most: int) -> Json:
-        setting = tree._retracer.setting
+        setting = tree.retracer.setting
         results = [self._shown(result, setting.notation) | {"derivation": None} for result in tree.results]
         for result, derivation in zip(results, first_derivations(tree, _MOST_STEPS), strict=False):
             result["derivation"] = self._derivation(derivation)
@@ -70,7 +70,7 @@ class _Writer:
     def tables(self) -> dict[str, list[Json]]:
         derivations = []
         for derivation in self._derivations:  # it grows on the way, by premises
-            steps = [self._step(step, derivation._setting.notation) for step in derivation.steps]
+            steps = [self._step(step, derivation.setting.notation) for step in derivation.steps]
             ends = {"subject": self._term(derivation.subject), "result": self._term(derivation.result)}
             derivations.append({**ends, "steps": steps})
         rules = [{"label": label, "text": str(rule)} for label, rule in self._rules]
@@ -82,7 +82,7 @@ class _Writer:
             return {"left_out": row._asdict()}
         text = bare(term_line(row, _TEXT_WIDTH))
         node = {"text": text, "level": row.level, "status": row.status, "result": row.result}
-        if (seen := row._glimpse(_TEXT_WIDTH)) is None:
+        if (seen := row.glimpse(_TEXT_WIDTH)) is None:
             return node
         ends = {"redex": self._term(seen.step.redex), "reduct": self._term(seen.step.reduct)}
         return {**self._heading(seen.step), "depth": seen.depth, **ends, **node}

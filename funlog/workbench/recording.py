@@ -13,8 +13,8 @@ from funlog.engine.stack import Stack
 from funlog.engine.strategy import Elementary, StrategyLike
 from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import FunLogError, LimitExceeded
+from funlog.launch.start import Options, start_run, strategy_of, subject_of
 from funlog.program import Program, program_or_default
-from funlog.runs import Options, start_run, strategy_of, subject_of
 from funlog.syntax.notation import Notation
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Setting, as_data
@@ -54,7 +54,7 @@ def retracer_for(
 ) -> Retracer:
     program = program_or_default(program)
     setting = Setting(strategy_of(strategy, program), copy(program), notation or program.notation)
-    return Retracer(program._theory().canonical(subject_of(subject, program)), setting)
+    return Retracer(program.theory.canonical(subject_of(subject, program)), setting)
 
 
 class TreeRecorder(Observer):
@@ -76,7 +76,7 @@ class TreeRecorder(Observer):
                 for result in results:
                     if not _gives_up(run.trail):
                         tree.results.append(result)
-                        tree._trails.append(run.trail)
+                        tree.trails.append(run.trail)
                     yield result
             tree.complete = True
         except FunLogError as error:
@@ -86,31 +86,31 @@ class TreeRecorder(Observer):
             tree.stopped = "interrupted"
             raise
         finally:
-            tree._last_trail = run.trail
-            self._node_at(run.trail)[0]._open = True
+            tree.last_trail = run.trail
+            self._node_at(run.trail)[0].is_open = True
             for node in tree.nodes if tree.complete else ():
-                node._open = False
+                node.is_open = False
 
     def attempted(self, rule: Elementary, term: Term, pending: Stack) -> None:
         if self._run is not None and self._run.fair:
-            self._node_at(self._run.trail)[0]._open = False
+            self._node_at(self._run.trail)[0].is_open = False
 
     def reduced(self, step: Reduction) -> None:
         self.tree.steps += 1
         parent, recorded = self._node_at(step.previous)
         node = self._child(parent, step) if recorded else None
         if node is None:
-            parent._unrecorded_steps += 1
+            parent.unrecorded_steps += 1
         step.note = (node or parent, node is not None)
 
     def revisited(self, trail: Trail | None, term: Term) -> None:
         node, recorded = self._node_at(trail)
         if recorded:
-            node._revisit, node._open = True, False
+            node.revisit, node.is_open = True, False
 
     def postponed(self, trail: Trail | None) -> None:
         node, recorded = self._node_at(trail)
-        node._goes_on |= recorded
+        node.goes_on |= recorded
 
     def found(self, trail: Trail | None, term: Term) -> None:
         if _gives_up(trail):
@@ -121,9 +121,9 @@ class TreeRecorder(Observer):
         if not repeated:
             self._numbers[term] = len(self.tree.results) + 1
         if not recorded:
-            node._unrecorded_results += not repeated
+            node.unrecorded_results += not repeated
         elif node.result is None:
-            node.result, node._repeated = self._numbers[term], repeated
+            node.result, node.repeated = self._numbers[term], repeated
 
     def _node_at(self, trail: Trail | None) -> tuple[Node, bool]:
         while trail is not None and not isinstance(trail, Reduction):
@@ -136,12 +136,12 @@ class TreeRecorder(Observer):
             return None
         if len(parent.children) == 1:  # finding a position takes time, so an only child's is put off until now
             only = parent.children[0]
-            assert only._reduction is not None
-            self._siblings[self._identity(parent, only._reduction)] = only
+            assert only.reduction is not None
+            self._siblings[self._identity(parent, only.reduction)] = only
         node = Node(self.tree, parent, step)
         if parent.children and (known := self._siblings.setdefault(self._identity(parent, step), node)) is not node:
             return known
-        node._open = step.pending.scope.fair  # it waits in the queue
+        node.is_open = step.pending.scope.fair  # it waits in the queue
         parent.children.append(node)
         self.tree.nodes.append(node)
         return node

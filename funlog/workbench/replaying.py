@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
-from funlog.budget import Budget
 from funlog.combinators import Choice, Id, Once, Until
 from funlog.combinators.references import free_references
 from funlog.combinators.sharing import CATCH_UP
@@ -13,11 +12,12 @@ from funlog.engine.strategy import Strategy, StrategyLike
 from funlog.engine.trail import Observer, Reduction
 from funlog.errors import FunLogError
 from funlog.evaluation.evaluate import Bindings, evaluate
+from funlog.launch.start import linker_for, start_run, strategy_of
 from funlog.matching.matcher import matches
 from funlog.matching.patterns import Pattern
 from funlog.program import Program
+from funlog.resources.budget import Budget
 from funlog.rules.rule import Clause, LinkedRule, Rule
-from funlog.runs import linker_for, start_run, strategy_of
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step, as_data, rewritten
 from funlog.workbench.inventory import Inventory
@@ -42,7 +42,7 @@ def replay(
 
     The rules must be among those of `strategy` in `program`; both default to what the derivation was made with.
     """
-    setting = derivation._setting
+    setting = derivation.setting
     program = program or setting.program
     replaying = _Replay(program, Budget(timeout=timeout))
     waiting = [(derivation, setting.strategy if strategy is None else strategy_of(strategy, program), "")]
@@ -55,7 +55,7 @@ class _Replay:
     def __init__(self, program: Program, budget: Budget) -> None:
         self._program = program
         self._budget = budget
-        self._theory = program._theory()
+        self._theory = program.theory
         self._linker = linker_for(program, compiled=False)
         self._inventories: dict[int, tuple[Strategy, Inventory]] = {}
         self._shown: dict[Term, set[Term]] = {}

@@ -24,8 +24,8 @@ class Glimpse(NamedTuple):
 
 def glimpse(steps: Sequence[Step], index: int, width: int) -> Glimpse:
     if isinstance(steps, _Steps):
-        reduction, _, premises = steps._inferences[index]
-        return steps._retracer.glimpse(reduction, width, premises)
+        reduction, _, premises = steps.inferences[index]
+        return steps.retracer.glimpse(reduction, width, premises)
     return Glimpse(steps[index], len(steps[index].position))
 
 
@@ -42,7 +42,7 @@ class Retracer:
         self.subject = subject
         self.setting = setting
         self.sites = Sites()
-        self._theory = setting.program._theory()
+        self._theory = setting.program.theory
 
     def derivation(self, trail: Trail | None, result: Term | None = None) -> Derivation:
         """With no `result`, the derivation goes as far as the trail does."""
@@ -79,11 +79,11 @@ class _Steps(Sequence[Step]):
     """Makes each step when it is asked for: the whole terms of a long derivation may not fit in memory together."""
 
     def __init__(self, inferences: list[_Inference], retracer: Retracer) -> None:
-        self._inferences = inferences
-        self._retracer = retracer
+        self.inferences = inferences
+        self.retracer = retracer
 
     def __len__(self) -> int:
-        return len(self._inferences)
+        return len(self.inferences)
 
     @overload
     def __getitem__(self, index: int) -> Step: ...
@@ -91,9 +91,9 @@ class _Steps(Sequence[Step]):
     def __getitem__(self, index: slice) -> Sequence[Step]: ...
     def __getitem__(self, index: int | slice) -> Step | Sequence[Step]:
         if isinstance(index, slice):
-            return _Steps(self._inferences[index], self._retracer)
-        reduction, _, premises = self._inferences[index]
-        return self._retracer.step(reduction, premises)
+            return _Steps(self.inferences[index], self.retracer)
+        reduction, _, premises = self.inferences[index]
+        return self.retracer.step(reduction, premises)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sequence):

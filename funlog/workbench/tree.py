@@ -20,47 +20,47 @@ class Node:
         self.parent = parent
         self.children: list[Node] = []
         self.result: int | None = None
-        self._tree = tree
-        self._reduction = reduction
-        self._repeated = self._revisit = self._open = False
-        self._goes_on = False  # steps from here are known to exist, whether or not they were taken
+        self.tree = tree
+        self.reduction = reduction
+        self.repeated = self.revisit = self.is_open = False
+        self.goes_on = False  # steps from here are known to exist, whether or not they were taken
         # What followed this node once the tree was full.
-        self._unrecorded_steps = self._unrecorded_results = 0
+        self.unrecorded_steps = self.unrecorded_results = 0
 
     @property
     def step(self) -> Step | None:
         """Its premises are not in it: they are the nodes before it."""
-        return self._tree._retracer.step(self._reduction) if self._reduction else None
+        return self.tree.retracer.step(self.reduction) if self.reduction else None
 
-    def _glimpse(self, width: int) -> Glimpse | None:
-        return self._tree._retracer.glimpse(self._reduction, width) if self._reduction else None
+    def glimpse(self, width: int) -> Glimpse | None:
+        return self.tree.retracer.glimpse(self.reduction, width) if self.reduction else None
 
     @property
     def term(self) -> Term:
         step = self.step
-        return step.after if step else self._tree.subject
+        return step.after if step else self.tree.subject
 
     @property
     def level(self) -> int:
         """How many `where` clauses deep the step was taken. Above 0, `term` comes from the subject of a clause."""
-        return self._tree._retracer.sites.of(self._reduction.pending).level if self._reduction else 0
+        return self.tree.retracer.sites.of(self.reduction.pending).level if self.reduction else 0
 
     @property
     def status(self) -> Status | None:
         """None for a node that the search only passed through."""
         if self.result is not None:
-            return "repeated result" if self._repeated else "result"
-        if self.children or self._unrecorded_steps:
+            return "repeated result" if self.repeated else "result"
+        if self.children or self.unrecorded_steps:
             return None
-        if self._open or self._goes_on:
+        if self.is_open or self.goes_on:
             return "open"
-        if self._revisit:
+        if self.revisit:
             return "revisit"
-        in_test = self._reduction and self._tree._retracer.sites.of(self._reduction.pending).in_test
+        in_test = self.reduction and self.tree.retracer.sites.of(self.reduction.pending).in_test
         return "test" if in_test else "dead end"
 
     def __repr__(self) -> str:
-        return f"<Node {self._tree._retracer.setting.notation.show(self.term, 60)}: {self.status or 'passed'}>"
+        return f"<Node {self.tree.retracer.setting.notation.show(self.term, 60)}: {self.status or 'passed'}>"
 
 
 class SearchTree:
@@ -78,13 +78,13 @@ class SearchTree:
         self.results: list[Term] = []
         self.complete = False
         self.stopped: str | None = None
-        self._retracer = retracer
-        self._trails: list[Trail | None] = []
-        self._last_trail: Trail | None = None
+        self.retracer = retracer
+        self.trails: list[Trail | None] = []
+        self.last_trail: Trail | None = None
 
     def derivation(self, index: int) -> Derivation:
         """The derivation of `results[index]`."""
-        return self._retracer.derivation(self._trails[index], self.results[index])
+        return self.retracer.derivation(self.trails[index], self.results[index])
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Writes a `.json`, `.dot` or `.html` file."""

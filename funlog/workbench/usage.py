@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from funlog.engine.stats import RuleCount, Stats
 from funlog.engine.strategy import Elementary, Strategy, StrategyLike
+from funlog.launch.start import strategy_of
 from funlog.program import Program, program_or_default
-from funlog.runs import strategy_of
 from funlog.workbench.inventory import Inventory
 
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from funlog import ApplyRule, ApplyRuleList, FunLogError, Program, Stats, derivations, load, replay, rule_usage, term
-from funlog.strategy_text import read_strategy
+from funlog.linking.strategy_text import read_strategy
 from tests.support import ROOT, SHARED, command, needs_shared
 
 PEANO = ROOT / "examples" / "peano.ari"

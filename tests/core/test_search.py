@@ -159,7 +159,7 @@ def test_one_long_match_stops(compiled, monkeypatch):
     hopeless = "[___, a_, ___, b_, ___, c_, ___, d_, ___, e_, ___] /; a + b + c + d + e < 0 :> a"
     with pytest.raises(LimitExceeded, match="time limit"):
         ApplyRule(list(range(500)), hopeless, timeout=0.05, compiled=compiled)
-    monkeypatch.setattr("funlog.budget.MAX_WORK_PER_STEP", 50_000)
+    monkeypatch.setattr("funlog.resources.budget.MAX_WORK_PER_STEP", 50_000)
     with pytest.raises(LimitExceeded, match="step limit"):
         ApplyRule(list(range(500)), hopeless, max_steps=10, compiled=compiled)
 

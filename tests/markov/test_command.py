@@ -77,7 +77,7 @@ def test_an_empty_file_changes_nothing_and_says_so(markov):
 
 def test_an_unknown_name_is_bad_input(markov):
     status, _, errors = markov("rotate [qvar[]]", "a", "--name", "rotat")
-    assert (status, errors) == (2, ["funlog: unknown algorithm rotat", "mend: did you mean rotate?"])
+    assert (status, errors) == (2, ["funlog: unknown algorithm rotat", "hint: did you mean rotate?"])
 
 
 def test_counts_trees_and_exports_come_with_it(markov, tmp_path):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from funlog.errors import ParseError
-from funlog.files import LineDecoder
+from funlog.syntax.files import LineDecoder
 from tests.parallel.support import ENDLESS, ENVIRONMENT, is_gone, started, wait_until
 from tests.support import ROOT, command
 

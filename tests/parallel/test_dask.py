@@ -106,7 +106,7 @@ def test_a_scheduler_that_does_not_answer():
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         done = command("apply", "Id", "--each", "-", "--scheduler", address, stdin="a\n")
     assert done.returncode == 2
-    assert done.stderr.startswith(f"funlog: no Dask scheduler answers at {address}\n    mend: ")
+    assert done.stderr.startswith(f"funlog: no Dask scheduler answers at {address}\n    hint: ")
 
 
 def test_without_dask(tmp_path):

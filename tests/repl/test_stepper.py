@@ -2,8 +2,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import funlog as fl
-from funlog.budget import Budget
 from funlog.repl.stepper import Stepper
+from funlog.resources.budget import Budget
 
 # Every rule makes a term smaller, so all closures over them end.
 RULES = ["a :> b", "a :> c", "b :> c", "f(x_) :> x", "g(x_, _) :> x", "g(_, x_) :> y where y_ := (a :> b) @ x"]

@@ -123,7 +123,7 @@ def test_an_exported_search_replays_from_the_file_alone(unify, tmp_path):
 
 
 def test_the_default_bounds_end_a_search_whose_tree_is_too_large(unify, monkeypatch):
-    monkeypatch.setattr("funlog.cli.unify._DEFAULT_SECONDS", 0.3)
+    monkeypatch.setattr("funlog.console.unifying.DEFAULT_SECONDS", 0.3)
     problem = ("[f(x___, a, x___, b), z_]", "[f(y___, x___, y___), c]", "--restricted-flat", "f", "--json")
     status, out, err = unify(*problem)
     assert (status, json.loads(out)) == (1, {"unifiers": [], "complete": False})
@@ -133,8 +133,8 @@ def test_the_default_bounds_end_a_search_whose_tree_is_too_large(unify, monkeypa
 
 def test_what_was_found_before_the_default_time_is_printed(unify, monkeypatch):
     # A clock that moves only when it is read, so that a pause of the machine cannot use the time up.
-    monkeypatch.setattr("funlog.cli.unify.process_time", itertools.count(step=0.2).__next__)
-    monkeypatch.setattr("funlog.cli.unify._DEFAULT_LIMIT", 10**9)
+    monkeypatch.setattr("funlog.console.unifying.process_time", itertools.count(step=0.2).__next__)
+    monkeypatch.setattr("funlog.console.unifying.DEFAULT_LIMIT", 10**9)
     status, out, err = unify("f(xs___)", "f(ys___)", "--flat", "f")
     assert status == 0
     assert "{xs___ -> [ys___]}" in out.splitlines()

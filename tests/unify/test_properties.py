@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from funlog import LimitExceeded, unifiers
-from funlog.budget import Budget
+from funlog.resources.budget import Budget
 from funlog.unify.dominance import Dominance
 from funlog.unify.instances import Instances
 from funlog.unify.traits import traits_of
@@ -129,9 +129,9 @@ def test_the_index_of_traits_misses_no_instance(theory, data, erasing):
     sides = text(oracle.left), text(oracle.right)
     problem = unifiers(*sides, flat=oracle.flat, restricted_flat=oracle.restricted).problem
     found, _ = search(oracle, minimize=False)
-    answers = [tuple(unifier._values.get(one, (one,)) for one in problem.variables) for unifier in found]
-    traits = [traits_of(answer, problem._theories, erasing=erasing) for answer in answers]
-    index, covers = Dominance(), Instances(problem._theories, Budget(), erasing=erasing).covers
+    answers = [tuple(unifier.sequences.get(one, (one,)) for one in problem.variables) for unifier in found]
+    traits = [traits_of(answer, problem.theories, erasing=erasing) for answer in answers]
+    index, covers = Dominance(), Instances(problem.theories, Budget(), erasing=erasing).covers
     for entry in traits:
         index.add(entry)
     for general, special in permutations(range(len(answers)), 2):

@@ -8,7 +8,7 @@ import pytest
 from funlog import ApplyRuleList, Once, Program, Repeat, RuleError, derivations, results, term
 from funlog import unify as rules
 from funlog.engine.strategy import Strategy
-from funlog.strategy_text import read_strategy
+from funlog.linking.strategy_text import read_strategy
 from funlog.unify import DeadEnd, FirstOf, NonSuccess, Problem, Projection, Success, Unify
 from tests.support import texts
 

@@ -7,8 +7,8 @@ from argparse import ArgumentParser
 import pytest
 
 from funlog import Program, load, read_derivations, replay, strategy, term
-from funlog.cli.options import add_run_options
-from funlog.cli.session import Session
+from funlog.console.options import add_run_options
+from funlog.console.session import Session
 from funlog.engine.trail import Observer
 from funlog.syntax.printer import Standard
 from tests.support import ROOT, command
@@ -116,5 +116,5 @@ def test_a_command_may_bring_its_own_notation_trace_and_observer(capsys):
 
 def test_a_plain_run_imports_none_of_this():
     imported = command("apply", "a :> b", "a", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-    assert "funlog.cli.session" in imported
+    assert "funlog.console.session" in imported
     assert " funlog.workbench" not in imported

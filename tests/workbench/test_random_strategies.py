@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import funlog as fl
 from funlog import LimitExceeded, Program, derivations, explain, read_derivations, replay, results, search_tree
 from funlog.combinators import Arguments, Catch, Shared, Stop
-from funlog.strategy_text import read_strategy
+from funlog.linking.strategy_text import read_strategy
 
 PROGRAM = Program(flat=["s", "ac"], orderless=["o", "ac"])
 RULES = {

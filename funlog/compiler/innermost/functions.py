@@ -184,7 +184,7 @@ class FunctionWriter:
         code = self._code
         code.line(f"args = {arguments}")
         code.line("made = Draft()")
-        code.line(f"made._shape = {code.constant(shape_of(head, arity))}")
+        code.line(f"made.shape_id = {code.constant(shape_of(head, arity))}")
         code.line(f"made.head = {code.constant(head)}")
         code.line("made.args = args")
         code.line("made.settled = None")

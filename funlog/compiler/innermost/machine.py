@@ -11,7 +11,6 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
-from funlog.budget import too_deep
 from funlog.compiler.code import FILE_NAME, Code, Namespace
 from funlog.compiler.drafts import Draft, Settler, draft
 from funlog.compiler.innermost.functions import FunctionWriter, Variant
@@ -20,7 +19,8 @@ from funlog.compiler.innermost.plan import Function, Plan, nodes
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.evaluation.python import PythonCall
-from funlog.interpreter import collector_paused, deep_recursion, with_roomy_stack
+from funlog.resources.budget import too_deep
+from funlog.resources.cpython import collector_paused, deep_recursion, with_roomy_stack
 from funlog.terms import Term, compound, subterms
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
@@ -196,7 +196,7 @@ class _Machine:
     def _rebuilt(self, term: Term, args: tuple[Term, ...]) -> Any:
         if term.head is None or args == term.args:
             return term
-        return draft(term._shape, term.head, args) if self._plan.drafts else compound(term.head, args)
+        return draft(term.shape_id, term.head, args) if self._plan.drafts else compound(term.head, args)
 
     def _enter(self, term: Term) -> object:
         """Normalises the arguments, and leaves the root to the trampoline."""
@@ -232,7 +232,7 @@ class _Machine:
             for rule in reversed(function.rules):
                 attempts += self._fired[rule]
                 if attempts:
-                    count = stats._count_of(rule.source)
+                    count = stats.count_of(rule.source)
                     count.attempts += attempts
                     count.reductions += self._fired[rule]
         self._fired.clear()

@@ -44,7 +44,7 @@ def _node(row: Node | Omission) -> str:
 
 
 def _edge(node: Node) -> str:
-    seen = node._glimpse(_WIDTH)
+    seen = node.glimpse(_WIDTH)
     place = [(f" at {position_text(seen.step.position, seen.depth)}", "")] if seen and seen.depth else []
     return f"label={_label([(' ', ''), *step_title(node, _WIDTH // 2), *place])}" + ", style=dashed" * bool(node.level)
 

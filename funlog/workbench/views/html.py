@@ -56,7 +56,7 @@ def _fragment(body: str) -> str:
 
 
 def _strategy_text(tree: SearchTree) -> str:
-    return short(tree._retracer.setting.strategy.as_term(), STANDARD, _WIDTH)
+    return short(tree.retracer.setting.strategy.as_term(), STANDARD, _WIDTH)
 
 
 def _section(tree: SearchTree, most: int) -> Iterator[str]:
@@ -66,7 +66,7 @@ def _section(tree: SearchTree, most: int) -> Iterator[str]:
         yield '<h2>Derivations</h2><div class="funlog panel derivations">'
         number = 0
         for number, derivation in enumerate(first_derivations(tree, most), 1):
-            result = short(derivation.result, derivation._setting.notation, _WIDTH - 30)
+            result = short(derivation.result, derivation.setting.notation, _WIDTH - 30)
             steps = counted(len(derivation.steps), "step")
             title = _spans([(f"result {number}", "result"), (f"  {result}  ", ""), (steps, "faint")])
             body = _block(trace_lines(derivation, _WIDTH, most))
@@ -94,8 +94,8 @@ def _tree(tree: SearchTree, most: int) -> str:
 
 def _row(tag: str, row: Node | Omission, kind: str) -> str:
     title = ""
-    if isinstance(row, Node) and (seen := row._glimpse(_WIDTH)):
-        notation, step = row._tree._retracer.setting.notation, seen.step
+    if isinstance(row, Node) and (seen := row.glimpse(_WIDTH)):
+        notation, step = row.tree.retracer.setting.notation, seen.step
         details = [f"{short(step.redex, notation, _WIDTH)} at {position_text(step.position, seen.depth)}"]
         details += [text.removesuffix(",") for text in binding_texts(step.bindings, notation, _WIDTH)]
         title = ' title="{}"'.format("&#10;".join(map(escape, details)))

@@ -21,12 +21,12 @@ def miss_lines(misses: Sequence[Miss], width: int = WIDTH) -> Iterator[Line]:
         yield [("nothing to explain: every rule that was tried has applied", "faint")]
     for miss in misses[:_MOST_MISSES]:
         title = [(rule_name(miss.rule, width // 2), "rule"), (" does not apply to ", "")]
-        yield [*title, *excerpt(miss.term, miss._notation, width - width_of(title))]
+        yield [*title, *excerpt(miss.term, miss.notation, width - width_of(title))]
         if miss.rule.label and miss.expected is not None:
             yield [_INDENT, (f"rule: {rule_text(miss.rule, width - 8)}", "faint")]
         yield from flowed([(" ", "")], _cause(miss, width - 6), "dead-end", [_INDENT, _INDENT], width)
         if miss.bindings:
-            words = binding_texts(miss.bindings, miss._notation, width * 2 // 5)
+            words = binding_texts(miss.bindings, miss.notation, width * 2 // 5)
             yield from flowed([_INDENT, ("with", "")], words, "", [_INDENT, _INDENT], width)
     if len(misses) > _MOST_MISSES:
         yield [(f"{GAP} {counted(len(misses) - _MOST_MISSES, 'rule')} left out", "faint")]
@@ -36,7 +36,7 @@ def _cause(miss: Miss, width: int) -> list[str]:
     if miss.expected is None:
         return ["it gives no result"]
     expected = short(miss.expected, STANDARD, width - 10).strip()
-    found = " or ".join(value_text(value, miss._notation, width // len(miss.found) - 4) for value in miss.found)
+    found = " or ".join(value_text(value, miss.notation, width // len(miss.found) - 4) for value in miss.found)
     if miss.reason == "guard":
         verdict = ["is false"] if miss.found == (FALSE,) else ["gives", found + ",", "not True"]
         return [f"the guard {expected}", *verdict]

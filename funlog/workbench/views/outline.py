@@ -44,7 +44,7 @@ def outline(tree: SearchTree, most: int, deepest: int | None = None) -> Branch:
     while waiting:
         first, branch, depth = waiting.pop()
         last = chains[first][-1]
-        hidden = [Omission(last._unrecorded_steps, last._unrecorded_results)]
+        hidden = [Omission(last.unrecorded_steps, last.unrecorded_results)]
         for child in last.children:
             if child in chosen and depth != deepest:
                 branch.branches.append(Branch(rows[child], []))
@@ -84,7 +84,7 @@ def _chains(tree: SearchTree) -> dict[Node, list[Node]]:
 
 
 def _goes_straight_on(node: Node) -> bool:
-    return len(node.children) == 1 and node.parent is not None and not node._unrecorded_steps
+    return len(node.children) == 1 and node.parent is not None and not node.unrecorded_steps
 
 
 def _shortened(chain: list[Node], ends: int) -> list[Node | Omission]:
@@ -120,7 +120,7 @@ def _choose(tree: SearchTree, chains: dict[Node, list[Node]], costs: dict[Node, 
 def _sizes(tree: SearchTree) -> dict[Node, Omission]:
     sizes: dict[Node, Omission] = {}
     for node in reversed(tree.nodes):
-        own = Omission(1 + node._unrecorded_steps, (node.status == "result") + node._unrecorded_results)
+        own = Omission(1 + node.unrecorded_steps, (node.status == "result") + node.unrecorded_results)
         sizes[node] = _total([own, *(sizes[child] for child in node.children)])
     return sizes
 
@@ -145,21 +145,21 @@ def row_line(row: Node | Omission, width: int) -> Line:
 
 
 def step_title(node: Node, width: int) -> Line:
-    if node._reduction is None:
+    if node.reduction is None:
         return []
     level = node.level
     where = [(f"where{f' ×{level}' * (level > 1)}: ", "faint")] if level else []
-    return [*where, (rule_name(node._reduction.rule, width - width_of(where) // 2), "rule")]
+    return [*where, (rule_name(node.reduction.rule, width - width_of(where) // 2), "rule")]
 
 
 def term_line(node: Node, width: int) -> Line:
-    setting, seen = node._tree._retracer.setting, node._glimpse(width)
+    setting, seen = node.tree.retracer.setting, node.glimpse(width)
     if seen is None:
         return excerpt(node.term, setting.notation, width)
     step = seen.step
     # In a clause, the row above shows another term than the one that was rewritten.
     start = [*excerpt(step.before, setting.notation, width // 2, step.position), (" → ", "faint")] if node.level else []
-    after, place = rewritten(step.before, step.position, step.reduct, setting.program._theory())
+    after, place = rewritten(step.before, step.position, step.reduct, setting.program.theory)
     return [*start, *excerpt(after, setting.notation, width - width_of(start), place, step.redex)]
 
 

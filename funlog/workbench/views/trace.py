@@ -37,8 +37,8 @@ class _Trace:
         self._spare = spare
 
     def lines(self, derivation: Derivation, most: int, margin: Line, level: int) -> Iterator[Line]:
-        steps, setting = derivation.steps, derivation._setting
-        notation, theory = setting.notation, setting.program._theory()
+        steps, setting = derivation.steps, derivation.setting
+        notation, theory = setting.notation, setting.program.theory
         digits = len(str(len(steps)))
         indent = [*margin, (" " * (digits + 2), "")]
         room = self._width - width_of(indent)
@@ -69,7 +69,7 @@ class _Trace:
         words = [f"at {position_text(step.position, depth)}"] if step.position else []
         if step.bindings:
             room = (self._width - width_of(indent)) * 2 // 5
-            words += ["with", *binding_texts(step.bindings, derivation._setting.notation, room)]
+            words += ["with", *binding_texts(step.bindings, derivation.setting.notation, room)]
         return flowed(title, words, "faint", [*indent, ("  ", "")], self._width)
 
     def _premises(self, step: Step, margin: Line, level: int) -> Iterator[Line]:

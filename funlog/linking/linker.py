@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from funlog.combinators import COMBINATORS
 from funlog.combinators.references import Ref, free_references, substitute
-from funlog.engine.strategy import COMBINATORS, Linked, Strategy
-from funlog.errors import RuleError, Span, suggest
+from funlog.engine.strategy import Linked, Strategy
+from funlog.errors import RuleError, Span, counted, suggest
+from funlog.linking.strategy_text import in_program, meaning_of, misfit
 from funlog.program import Program
 from funlog.syntax.reader import locate
 from funlog.terms import String, Symbol
@@ -18,8 +20,11 @@ _EAGER_DEPTH = 30
 
 class PlainLinker:
     def __init__(self, program: Program) -> None:
-        self.environment = program._environment()
-        self._definitions = dict(program._definitions)
+        self.environment = program.environment
+        self._definitions = {
+            label: definition._replace(body=in_program(definition.body, program))
+            for label, definition in program.definitions.items()
+        }
         self._linked: dict[object, Strategy] = {}
         self._reachable: dict[str, set[str]] = {}
         self._checked: set[str] = set()
@@ -76,10 +81,12 @@ class PlainLinker:
             known = [*self._definitions, *(COMBINATORS if count else ["Id", "Fail"])]
             problem = f"unknown {'strategy' if count else 'label'} {name}"
             mend = suggest(name, known) or _known_labels(list(self._definitions))
+            if count and isinstance(combinator := meaning_of(name, None), type):
+                raise misfit(combinator).located(locate(at, Symbol(name)))
             if name in COMBINATORS:
                 problem, mend = f"{name} needs arguments", f"write {name}(...)"
         elif count != (wanted := len(self._definitions[name].parameters)):
-            problem, mend = f"{name} takes {wanted} argument{'s' * (wanted != 1)}, not {count}", None
+            problem, mend = f"{name} takes {counted(wanted, 'argument')}, not {count}", None
         else:
             return
         place = locate(at, Symbol(name))

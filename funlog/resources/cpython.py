@@ -8,7 +8,7 @@ from _thread import RLock
 from collections.abc import Callable
 from typing import TypeVar
 
-from funlog.limits import MAX_EVALUATION_DEPTH
+from funlog.resources.limits import MAX_EVALUATION_DEPTH
 
 A = TypeVar("A")
 R = TypeVar("R")

@@ -8,19 +8,19 @@ from collections.abc import Generator
 from time import monotonic
 from typing import TYPE_CHECKING, Literal, Self
 
-from funlog.budget import Budget
-from funlog.cli.progress import Progress
+from funlog.console.progress import Progress
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Observers
+from funlog.launch.start import start_run
 from funlog.program import Program
-from funlog.runs import start_run
+from funlog.resources.budget import Budget
 from funlog.syntax.notation import Notation, Piece
 from funlog.terms import Term
 
 if TYPE_CHECKING:
-    from funlog.cli.inspection import Inspection
+    from funlog.console.inspection import Inspection
     from funlog.parallel.workers import ExecutorLike
 
 _FLUSH_SECONDS = 0.02
@@ -47,7 +47,7 @@ class Session:
         self._inspection: Inspection | None = None
         trace = arguments.trace and not own_trace
         if trace or arguments.tree or arguments.export or arguments.explain or arguments.stats:
-            from funlog.cli import inspection
+            from funlog.console import inspection
 
             self._inspection = inspection.Inspection(arguments, trace, self.stats, self.progress)
 

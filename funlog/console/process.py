@@ -11,11 +11,11 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import NoReturn
 
-from funlog.budget import out_of_memory
 from funlog.errors import FunLogError, LimitExceeded, Source
-from funlog.files import HASH_COMMENTS, decode_source
-from funlog.interpreter import RELAXED_THRESHOLD
-from funlog.limits import MAX_FILE_BYTES
+from funlog.resources.budget import out_of_memory
+from funlog.resources.cpython import RELAXED_THRESHOLD
+from funlog.resources.limits import MAX_FILE_BYTES
+from funlog.syntax.files import HASH_COMMENTS, decode_source
 
 
 class Status(IntEnum):

@@ -8,7 +8,7 @@ from contextlib import closing
 from itertools import chain
 from weakref import WeakSet
 
-from funlog.cli.progress import Progress
+from funlog.console.progress import Progress
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
@@ -86,7 +86,7 @@ class Inspection:
                     yield result
         except (FunLogError, KeyboardInterrupt):
             if self._trace:
-                self._draw_trace("unfinished", tree._retracer.derivation(tree._last_trail))
+                self._draw_trace("unfinished", tree.retracer.derivation(tree.last_trail))
             raise
         finally:
             if self._arguments.tree:

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from itertools import starmap
 from typing import TypeAlias
 
-from funlog.cli.session import Session
+from funlog.console.session import Session
 from funlog.errors import LimitExceeded
 from funlog.program import Program
 from funlog.syntax.printer import Standard
@@ -67,7 +67,7 @@ def _print_json(answers: Iterator[Unifier], found: Unifiers, show: _Show, sessio
     objects: list[str] = []
     stop: BaseException | None = None
     try:
-        objects += (line_of(starmap(entry, unifier._values.items())) for unifier in answers)
+        objects += (line_of(starmap(entry, unifier.sequences.items())) for unifier in answers)
     except (LimitExceeded, KeyboardInterrupt) as error:
         stop = error
     session.progress.clear()
@@ -85,7 +85,7 @@ def _print_lines(answers: Iterator[Unifier], show: _Show, session: Session) -> i
         count += 1
         if on_terminal:
             session.progress.clear()
-        sys.stdout.write(line_of(starmap(entry, unifier._values.items())) + "\n")
+        sys.stdout.write(line_of(starmap(entry, unifier.sequences.items())) + "\n")
         sys.stdout.flush()
     return count
 
@@ -97,7 +97,7 @@ def _print_tables(answers: Iterator[Unifier], problem: Problem, show: _Show, ses
     from rich.text import Text
 
     def cell(unifier: Unifier, variable: Term) -> Text:
-        value = unifier._values.get(variable)
+        value = unifier.sequences.get(variable)
         return Text(show(variable), "dim") if value is None else Text(value_of(variable, value, show))
 
     count = 0

@@ -24,7 +24,7 @@ class Frozen:
         return copy
 
     def _meaning(self) -> list[object]:
-        return [self.__dict__[name] for name in self._names if name not in self._uncompared]
+        return [self.__dict__[name] for name in self._names if name not in self._uncompared and name != "as_label"]
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable")

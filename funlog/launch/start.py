@@ -6,16 +6,16 @@ from collections.abc import Generator
 from functools import partial
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
-from funlog.budget import Budget
 from funlog.compiler import Compiler
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
 from funlog.engine.trail import Observer
 from funlog.errors import FunLogError
-from funlog.linker import PlainLinker
+from funlog.linking.linker import PlainLinker
+from funlog.linking.strategy_text import in_program, label_or_strategy
 from funlog.program import Program, program_or_default
-from funlog.strategy_text import label_or_strategy
+from funlog.resources.budget import Budget
 from funlog.syntax.reader import as_span
 from funlog.terms import Term, from_python
 
@@ -44,12 +44,13 @@ def subject_of(value: object, program: Program | None) -> Term:
 
 
 def strategy_of(value: StrategyLike, program: Program | None) -> Strategy:
-    return label_or_strategy(value, program) if isinstance(value, str) else as_strategy(value)
+    strategy = label_or_strategy(value, program) if isinstance(value, str) else as_strategy(value)
+    return in_program(strategy, program_or_default(program))
 
 
 def linker_for(program: Program | None, *, compiled: bool = True, counting: bool = False) -> PlainLinker:
     program = program_or_default(program)
-    prepared, key = program._prepared, (compiled, counting and compiled)
+    prepared, key = program.prepared, (compiled, counting and compiled)
     linker: PlainLinker | None = prepared.get(key)
     if linker is None or len(linker) > _MOST_LINKED:
         linker = prepared[key] = Compiler(program, counting) if compiled else PlainLinker(program)

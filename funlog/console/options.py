@@ -46,7 +46,7 @@ def export_path(text: str) -> str:
 
 def allow_leading_minus(parser: ArgumentParser) -> None:
     """Lets a term such as `-x` or `-1/2` be an argument. argparse grants that only to plain negative numbers."""
-    parser._negative_number_matcher = re.compile(r"-[^-]")
+    parser._negative_number_matcher = re.compile(r"-[^-]")  # noqa: SLF001
 
 
 def add_run_options(parser: ArgumentParser) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Generator
 from contextlib import closing
 from itertools import islice
 
-from funlog.cli.process import Status, report
-from funlog.cli.session import Session
+from funlog.console.process import Status, report
+from funlog.console.session import Session
 from funlog.errors import FunLogError, LimitExceeded
 from funlog.formats.queries import Apply, Query, Unify
 from funlog.program import Program
@@ -18,7 +18,7 @@ from funlog.terms import Term
 def answer(query: Query, program: Program, session: Session, limit: int | None = None) -> Status:
     """`limit` bounds the number of results of a query for all of them."""
     if isinstance(query, Unify):
-        from funlog.cli.unify import print_unifiers
+        from funlog.console.unifying import print_unifiers
         from funlog.unify import Problem
 
         problem = Problem(query.equations, program=program, at=query.at)

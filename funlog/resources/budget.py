@@ -9,7 +9,7 @@ from collections.abc import Callable
 from time import monotonic
 
 from funlog.errors import FunLogError, LimitExceeded, counted
-from funlog.limits import DEFAULT_MEMORY_MIB, MAX_EVALUATION_DEPTH, MAX_WORK_PER_STEP
+from funlog.resources.limits import DEFAULT_MEMORY_MIB, MAX_EVALUATION_DEPTH, MAX_WORK_PER_STEP
 
 _POLL_SECONDS = 0.002
 _MEMORY_POLL_SECONDS = 0.02

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from funlog.errors import ParseError, Source, Span
-from funlog.limits import MAX_FILE_BYTES
+from funlog.resources.limits import MAX_FILE_BYTES
 
 # The `comments` argument: group 1 matches a comment, other alternatives match what may hide a comment sign.
 HASH_COMMENTS = r'"(?:[^"\\\n]|\\.)*"|`(?:[^`\\\n]|\\.)*`|(#.*)'

@@ -1,0 +1,1 @@
+"""Starts runs, for the API, the commands and the other packages alike."""

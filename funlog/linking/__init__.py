@@ -1,0 +1,1 @@
+"""From text and labels to strategies that are ready to run."""

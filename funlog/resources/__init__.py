@@ -1,0 +1,1 @@
+"""What a run may use: the size limits, budgets, and the settings of CPython that it needs."""
