@@ -1,24 +1,41 @@
-"""The limits of one run: steps, time and memory."""
+"""The limits of one run: steps, time and memory.
+
+Work is paid for in two ways. A loop or a recursion calls `Budget.spend` once a turn, and the clock is read every so
+many turns. A turn whose cost grows with the size of a term also calls `charge` with that size, beforehand. `charge`
+needs no budget in hand: it goes to the one that is in force, so the code that builds and walks terms can call it too.
+"""
 
 from __future__ import annotations
 
-import contextlib
-import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
+from itertools import chain
 from time import monotonic
+from typing import Self, TypeVar
 
 from funlog.errors import FunLogError, LimitExceeded, counted
-from funlog.resources.limits import DEFAULT_MEMORY_MIB, MAX_EVALUATION_DEPTH, MAX_WORK_PER_STEP
+from funlog.resources.limits import MAX_EVALUATION_DEPTH, MAX_WORK_PER_STEP
+from funlog.resources.memory import Ceiling
 
+T = TypeVar("T")
+
+WIDE = 64  # work on no more items than this is part of one turn, and needs no `charge`
+ITEMS_PER_POLL = 2**13
+
+_BYTES_PER_ITEM = 32  # a reference, in the few copies that are made on the way to a term
+_UNWATCHED_BYTES = 2**21  # memory is read whenever this much has been charged for
 _POLL_SECONDS = 0.002
-_MEMORY_POLL_SECONDS = 0.02
-_LONGEST_ALLOWANCE = 2**14
+_MEMORY_POLL_SECONDS = 0.005
+_LONGEST_ALLOWANCE = 2**12
 _ENDLESS = "look for a rule that always applies again, or set a step budget to see where it goes"
 
 
 class Budget:
-    """Counts steps. Loops that take no step `spend` work, so that they too can be stopped."""
+    """Counts steps. Loops that take no step `spend` work, so that they too can be stopped.
+
+    Inside `with budget:` it is in force in this thread. A generator must leave the block before it yields.
+    """
 
     def __init__(self, max_steps: int | None = None, timeout: float | None = None) -> None:
         for name, value in (("max_steps", max_steps), ("timeout", timeout)):
@@ -27,11 +44,21 @@ class Budget:
         self.steps = 0
         self.max_steps = sys.maxsize if max_steps is None else max_steps
         self.allowance = self._granted = 64  # work left until the next poll
-        self.on_poll: Callable[[], None] = lambda: None  # called some fifty times a second
+        self.on_poll: Callable[[], None] = lambda: None  # called every few milliseconds
         self._timeout = timeout
         self._started = self._polled = self._memory_polled = monotonic()
         self._idle_work = self._steps_polled = 0
-        self._memory_ceiling: int | None = None
+        self._items = self._bytes = 0  # charged since the clock, and the memory, were last read for that reason
+        self._ceiling: Ceiling | None = None
+        self._displaced: list[Budget | None] = []
+
+    def __enter__(self) -> Self:
+        self._displaced.append(_in_force.get())
+        _in_force.set(self)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        _in_force.set(self._displaced.pop())
 
     def restart_clock(self) -> None:
         """Grants the time budget anew, as when a user asks for one more result."""
@@ -48,34 +75,64 @@ class Budget:
         if self.allowance < 0:
             self.poll()
 
+    def charge(self, items: int) -> None:
+        """Pays for handling so many items, apart from the allowance. Stops if there is no time or no room for them."""
+        self._items += items
+        if self._items >= ITEMS_PER_POLL:
+            self._bytes += self._items * _BYTES_PER_ITEM
+            self._items = 0
+            self._check_limits(items * _BYTES_PER_ITEM)
+
     def check_time(self) -> None:
         if self._timeout is not None and monotonic() - self._started > self._timeout:
             raise LimitExceeded(f"stopped at the time limit of {self._timeout:g} s")
 
     def poll(self) -> None:
-        self.check_time()
-        now = monotonic()
+        now = self._check_limits()
         self._idle_work = self._idle_work + self._granted - self.allowance if self.steps == self._steps_polled else 0
         if self._idle_work > MAX_WORK_PER_STEP and self.max_steps < sys.maxsize:
             raise LimitExceeded(
                 "stopped a search for the next step that goes on far longer than a step limit allows",
                 mend="bound the run by time instead",
             )
-        if now - self._memory_polled > _MEMORY_POLL_SECONDS:
-            self._memory_polled = now
-            self._check_memory()
-            self.on_poll()
         # Units of work differ widely in cost, so the allowance follows the clock.
         quick = now - self._polled < _POLL_SECONDS
         self.allowance = self._granted = min(2 * self._granted, _LONGEST_ALLOWANCE) if quick else self._granted // 2 + 1
         self._polled, self._steps_polled = now, self.steps
 
-    def _check_memory(self) -> None:
-        mapped, resident = _memory_in_use()
-        if self._memory_ceiling is None:
-            self._memory_ceiling = resident + _memory_to_spare(mapped)
-        elif resident > self._memory_ceiling:
-            raise out_of_memory()
+    def _check_limits(self, wanted_bytes: int = 0) -> float:
+        """Gives the time."""
+        self.check_time()
+        now = monotonic()
+        if now - self._memory_polled > _MEMORY_POLL_SECONDS or self._bytes > _UNWATCHED_BYTES:
+            self._memory_polled, self._bytes = now, 0
+            self._ceiling = self._ceiling or Ceiling()
+            if self._ceiling.room() < wanted_bytes:
+                raise out_of_memory()
+            self.on_poll()
+        return now
+
+
+_in_force: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+def charge(items: int) -> None:
+    """Call this before one operation on more than `WIDE` items: arguments, characters, or words of an integer."""
+    if (budget := _in_force.get()) is not None:
+        budget.charge(items)
+
+
+def paced(items: Sequence[T]) -> Iterable[T]:
+    """The items, charged for in portions as they are taken, so that a long loop over them can be stopped."""
+    if len(items) <= WIDE:
+        return items
+
+    def portion(start: int) -> Sequence[T]:
+        taken = items[start : start + ITEMS_PER_POLL]
+        charge(len(taken))
+        return taken
+
+    return chain.from_iterable(map(portion, range(0, len(items), ITEMS_PER_POLL)))
 
 
 def out_of_memory() -> LimitExceeded:
@@ -84,31 +141,3 @@ def out_of_memory() -> LimitExceeded:
 
 def too_deep() -> LimitExceeded:
     return LimitExceeded(f"stopped at the limit of {MAX_EVALUATION_DEPTH:,} nested evaluations", mend=_ENDLESS)
-
-
-def _memory_in_use() -> tuple[int, int]:
-    """Bytes of address space and resident bytes, as far as the system tells."""
-    if sys.platform == "win32":
-        return 0, 0
-    import resource
-
-    with contextlib.suppress(OSError), open("/proc/self/statm", "rb") as status:
-        mapped, resident = status.read().split()[:2]
-        return int(mapped) * resource.getpagesize(), int(resident) * resource.getpagesize()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return peak, peak
-
-
-def _memory_to_spare(mapped: int) -> int:
-    setting = os.environ.get("FUNLOG_MAX_MEMORY", str(DEFAULT_MEMORY_MIB))
-    if not setting.isdecimal():
-        raise FunLogError(f"FUNLOG_MAX_MEMORY must be a whole number of MiB, not {setting!r}")
-    spare = int(setting) << 20
-    if sys.platform != "win32":
-        import resource
-
-        for limit in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-            cap = resource.getrlimit(limit)[0]
-            if cap != resource.RLIM_INFINITY:
-                spare = min(spare, (cap - mapped) // 3)  # unwinding a deep run needs more than the run did
-    return spare
