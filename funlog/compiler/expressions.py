@@ -66,7 +66,7 @@ class ExpressionWriter:
         if node.op is Op.CALL:
             return self._call(node)
         if node.op is Op.LAZY and node.symbol is forms.IF:
-            return self.conditional(node, self.value, lambda undecided: undecided)
+            return self.conditional(node, self.value(node.args[1]), self.value(node.args[2]))
         return self.interpreted(node)
 
     def unsettled(self, node: Expression) -> str:
@@ -78,12 +78,12 @@ class ExpressionWriter:
             return self.variable(node.args[0])
         return row([f"*{self.variable(item)}" if item.op is Op.SPLICE else write(item) for item in node.args])
 
-    def conditional(self, node: Expression, write: Callable[[Expression], str], finish: Callable[[str], str]) -> str:
-        condition, then, otherwise = node.args
+    def conditional(self, node: Expression, then: str, otherwise: str, finish: str = "") -> str:
+        """`finish` names a function for an `If` that stays a term."""
         held = self.code.fresh()
-        test = f"({held} := {self.value(condition)})"
-        undecided = finish(self.undecided(node, held))
-        return f"({write(then)} if {test} is TRUE else {write(otherwise)} if {held} is FALSE else {undecided})"
+        test = f"({held} := {self.value(node.args[0])})"
+        undecided = f"{finish}({self.undecided(node, held)})"
+        return f"({then} if {test} is TRUE else {otherwise} if {held} is FALSE else {undecided})"
 
     def undecided(self, node: Expression, condition: str) -> str:
         """An `If` whose condition is no boolean stays a term."""

@@ -1,4 +1,4 @@
-"""Writes the Python function for one head.
+"""Prints the intermediate form of one function as Python.
 
 `f3` is the function's name for callers; the memo binds it to the plain version `p3` or the memoised one `m3`.
 In a circle of last calls, `s3` takes one step, and returns a term or the next function with its arguments.
@@ -12,16 +12,17 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from funlog.compiler.code import Code, Namespace, row
-from funlog.compiler.decisions import Goal, Known, Row, argument_patterns, write_tree
-from funlog.compiler.expressions import MAX_DEPTH, Slot
-from funlog.compiler.innermost.plan import Function, Plan, is_simple_arithmetic
-from funlog.compiler.innermost.right_sides import NormalFormWriter
-from funlog.compiler.patterns import PatternWriter, fits
+from funlog.compiler.decisions import Row, TreeWriter
+from funlog.compiler.expressions import Slot
+from funlog.compiler.innermost import form
+from funlog.compiler.innermost.lowering import lower
+from funlog.compiler.innermost.plan import Function, Plan
+from funlog.compiler.innermost.right_sides import ValueWriter
+from funlog.compiler.patterns import PatternWriter
 from funlog.compiler.rule_sets import blaming
-from funlog.evaluation.expressions import Expression, Op
+from funlog.compiler.trees import Leaf
 from funlog.matching.patterns import Pattern
-from funlog.rules.rule import LinkedRule
-from funlog.terms import Symbol, forms
+from funlog.terms import Symbol
 from funlog.terms.core import shape_of
 
 # A loop looks up every state but stores only some, and only so many: a later run of it soon comes to one of those.
@@ -64,7 +65,8 @@ class FunctionWriter:
             if self._kind == "m" or self._variant.watch:
                 code.line("turns, due, mark, passed = 0, patience, None, []")
             code.open("while True")
-        write_tree(code, [self._row(rule) for rule in function.rules])
+        tree = lower(self._plan, function, interned=not self._plan.drafts)
+        TreeWriter(code, self._row, {form.REDEX: self._redex()}).write(tree)
         if self._variant.counting:
             code.line(f"stuck[{number}] += 1")
         self._leave(self._redex())
@@ -105,79 +107,68 @@ class FunctionWriter:
             code.line(f"for key, began in passed: table{self._number}[key] = result, clock - fuel - began")
         code.line("return result")
 
-    def _row(self, rule: LinkedRule) -> Row:
-        code, pattern = self._code, rule.pattern
-        around = partial(blaming, code, rule)
-        if not fits(*rule.patterns):
-            return Row(Pattern(), [], lambda _: self._interpreted(rule), around)
-        if self._function.whole:
-            goals = [Goal("a0", pattern)]
-        else:
-            parts = zip(self._function.parameters, argument_patterns(pattern), strict=True)
-            goals = [Goal(self._redex(), pattern, Known.ALL), *(Goal(name, part) for name, part in parts)]
-        return Row(pattern, goals, partial(self._clauses, rule, 0), around)
+    def _row(self, leaf: Leaf[form.Body]) -> Row:
+        body = leaf.body
+        around = partial(blaming, self._code, body.rule)
+        if not leaf.goals:
+            return Row(Pattern(), [], lambda _: self._interpreted(body), around)
+        return Row(body.rule.pattern, leaf.goals, partial(self._premises, body, 0), around)
 
-    def _interpreted(self, rule: LinkedRule) -> None:
+    def _interpreted(self, body: form.Body) -> None:
         writer = PatternWriter(self._code)
-        slots = writer.interpreted(rule.pattern, self._redex(), {})
-        for clause in rule.clauses:
-            slots = writer.interpreted(clause.pattern, self._subject(rule, clause.subject, slots), slots)
-        self._fire(rule, slots)
+        slots = writer.interpreted(body.rule.pattern, self._redex(), {})
+        for premise in body.premises:
+            slots = writer.interpreted(premise.pattern, self._subject(premise, slots), slots)
+        self._fire(body, slots)
 
-    def _subject(self, rule: LinkedRule, subject: Expression, slots: dict[str, Slot]) -> str:
-        # Rules often differ only in what they expect of one condition; `local` then computes it once.
-        return self._code.local(NormalFormWriter(self._code, slots, self._plan, rule, subject).normal(subject))
+    def _subject(self, premise: form.Premise, slots: dict[str, Slot]) -> str:
+        # `local` computes a subject once for all the rules that have it.
+        return self._code.local(ValueWriter(self._code, slots).normal(premise.value))
 
-    def _clauses(self, rule: LinkedRule, done: int, slots: dict[str, Slot]) -> None:
-        if done == len(rule.clauses):
-            self._fire(rule, slots)
+    def _premises(self, body: form.Body, done: int, slots: dict[str, Slot]) -> None:
+        if done == len(body.premises):
+            self._fire(body, slots)
             return
-        clause = rule.clauses[done]
-        subject = self._subject(rule, clause.subject, slots)
-        PatternWriter(self._code).whole(clause.pattern, subject, slots, partial(self._clauses, rule, done + 1))
+        premise = body.premises[done]
+        subject = self._subject(premise, slots)
+        PatternWriter(self._code).whole(premise.pattern, subject, slots, partial(self._premises, body, done + 1))
 
-    def _fire(self, rule: LinkedRule, slots: dict[str, Slot]) -> None:
+    def _fire(self, body: form.Body, slots: dict[str, Slot]) -> None:
         code = self._code
         code.line("fuel -= 1")
         code.line("if fuel < 0: refuel()")
         if self._variant.counting:
-            code.line(f"fired[{code.constant(rule)}] += 1")
-        self._finish(NormalFormWriter(code, slots, self._plan, rule, rule.right), rule.right)
+            code.line(f"fired[{code.constant(body.rule)}] += 1")
+        self._finish(ValueWriter(code, slots), body.result)
 
-    def _finish(self, writer: NormalFormWriter, node: Expression) -> None:
-        """Writes the code that ends the function with the normal form of `node`."""
+    def _finish(self, writer: ValueWriter, value: form.Value) -> None:
+        """Writes the code that ends the function with `value`."""
         code = self._code
-        if writer.is_normal(node):
-            self._leave(writer.unsettled(node))
-        elif node.depth > MAX_DEPTH:
-            self._restart(writer.value(node))
-        elif node.op is Op.LAZY and node.symbol is forms.IF:
-            condition = code.local(writer.value(node.args[0]))
-            for truth, branch in zip(("TRUE", "FALSE"), node.args[1:], strict=True):
-                with code.nested(f"if {condition} is {truth}"), writer.one_way():
-                    self._finish(writer, branch)
-            self._restart(writer.undecided(node, condition))
-        elif node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node):
-            for condition, value in writer.foldings(node) if node.op is Op.CALL else ():
-                with code.nested(f"if {condition}"):
-                    self._leave(value)
-            self._call_last(writer, node)
-        else:
-            self._restart(writer.value(node))
+        match value:
+            case form.Conditional(node, then, otherwise):
+                condition = code.local(writer.value(node.args[0]))
+                for truth, branch in (("TRUE", then), ("FALSE", otherwise)):
+                    with code.nested(f"if {condition} is {truth}"):
+                        self._finish(writer, branch)
+                self._restart(writer.undecided(node, condition))
+            case form.Arithmetic(node, otherwise):
+                for condition, folded in writer.foldings(node):
+                    with code.nested(f"if {condition}"):
+                        self._leave(folded)
+                self._finish(writer, otherwise)
+            case form.Restart(node):
+                self._restart(writer.value(node))
+            case form.Call(callee, args) if callee.bounces and self._kind == "s":
+                self._leave(f"s{callee.number}, {row(writer.each(args))}")
+            case form.Call(callee, args) if callee is self._function and callee.loops:
+                self._go_round(writer.each(args))
+            case form.Build(head, args) if self._plan.drafts:
+                self._leave(self._inline_draft(head, len(args), writer.tuple_of(args)))
+            case _:
+                self._leave(writer.normal(value))
 
     def _restart(self, term: str) -> None:
         self._leave(f"{'enter' if self._kind == 's' else 'normalise'}({term})")
-
-    def _call_last(self, writer: NormalFormWriter, node: Expression) -> None:
-        callee = self._plan.callee(node)
-        if callee and callee.bounces and self._kind == "s":
-            self._leave(f"s{callee.number}, {row(writer.call_arguments(node, callee))}")
-        elif callee is self._function and callee.loops:
-            self._go_round(writer.call_arguments(node, callee))
-        elif callee is None and self._plan.drafts:
-            self._leave(self._inline_draft(*writer.parts(node)))
-        else:
-            self._leave(writer.built(node))
 
     def _inline_draft(self, head: Symbol, arity: int, arguments: str) -> str:
         """What `draft` does, without the call: most steps end by building one node."""

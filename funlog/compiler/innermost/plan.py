@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from funlog.compiler.decisions import argument_patterns, is_rigid
 from funlog.compiler.expressions import MAX_DEPTH
 from funlog.compiler.patterns import fits, loops_in
+from funlog.compiler.trees import argument_patterns, is_rigid
 from funlog.engine.strategy import Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op

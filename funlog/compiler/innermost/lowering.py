@@ -1,0 +1,105 @@
+"""Turns the rules of a function into the intermediate form."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+
+from funlog.compiler.expressions import MAX_DEPTH
+from funlog.compiler.innermost import form
+from funlog.compiler.innermost.plan import Function, Plan, is_proper_argument, is_simple_arithmetic, nodes, operands
+from funlog.compiler.patterns import fits
+from funlog.compiler.trees import Goal, Known, Leaf, Tree, argument_patterns, decide
+from funlog.evaluation.expressions import Expression, Op
+from funlog.rules.rule import LinkedRule
+from funlog.syntax.notation import head_of
+from funlog.terms import Number, Term, forms
+
+
+def lower(plan: Plan, function: Function, interned: bool = False) -> Tree[form.Body]:
+    """`interned` says that the back end can tell equal compounds by their identity."""
+    return decide([Leaf(_goals(function, rule), _body(plan, rule)) for rule in function.rules], interned)
+
+
+def _goals(function: Function, rule: LinkedRule) -> list[Goal]:
+    pattern = rule.pattern
+    if not fits(*rule.patterns):
+        return []
+    if function.whole:
+        return [Goal(function.parameters[0], pattern)]
+    return [Goal(form.REDEX, pattern, Known.ALL), *map(Goal, function.parameters, argument_patterns(pattern))]
+
+
+def _body(plan: Plan, rule: LinkedRule) -> form.Body:
+    premises = [
+        form.Premise(subject, _Lowering(plan, rule, subject).value(subject), pattern)
+        for pattern, _, subject in rule.clauses
+    ]
+    return form.Body(rule, tuple(premises), _Lowering(plan, rule, rule.right).value(rule.right, last=True))
+
+
+class _Lowering:
+    """A subterm that occurs twice in `root` is normalised once."""
+
+    def __init__(self, plan: Plan, rule: LinkedRule, root: Expression) -> None:
+        self._plan = plan
+        self._rule = rule
+        uses = Counter(node.term for node in nodes(root))
+        self._shared = {term for term, times in uses.items() if times > 1}
+        self._kept: dict[Term, int] = {}
+        self._numbers = count()
+
+    def value(self, node: Expression, depth: int = 0, last: bool = False) -> form.Value:
+        if self._is_normal(node):
+            return form.Normal(node)
+        if node.term in self._kept:
+            return form.Kept(self._kept[node.term])
+        value = self._computed(node, depth, last)
+        if last or node.term not in self._shared:
+            return value
+        self._kept[node.term] = next(self._numbers)
+        return form.Keep(self._kept[node.term], value)
+
+    def _is_normal(self, node: Expression) -> bool:
+        if node.op is Op.CONSTANT:
+            return self._plan.is_normal(node.term)
+        return node.op is Op.SPLICE or (node.op is Op.VARIABLE and is_proper_argument(node.symbol.name, self._rule))
+
+    def _computed(self, node: Expression, depth: int, last: bool) -> form.Value:
+        if node.depth + depth > MAX_DEPTH:
+            return form.Restart(node)
+        if node.op is Op.LAZY and node.symbol is forms.IF:
+            return form.Conditional(node, *(self._branch(branch, depth, last) for branch in node.args[1:]))
+        if is_simple_arithmetic(node) and all(map(_may_be_number, operands(node))):
+            with self._one_way():
+                return form.Arithmetic(node, self._built(node, depth, last))
+        if node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node):
+            return self._built(node, depth, last)
+        return form.Restart(node)
+
+    def _branch(self, node: Expression, depth: int, last: bool) -> form.Value:
+        with self._one_way():
+            return self.value(node, depth + 1, last)
+
+    @contextmanager
+    def _one_way(self) -> Iterator[None]:
+        """What is computed inside may be skipped at run time, so later values cannot use it."""
+        before = dict(self._kept)
+        yield
+        self._kept = before
+
+    def _built(self, node: Expression, depth: int, last: bool) -> form.Value:
+        is_constant = node.op is Op.CONSTANT
+        parts = [Expression(Op.CONSTANT, item) for item in node.term.args] if is_constant else node.args
+        args = tuple([self.value(part, depth + 1) for part in parts])
+        callee = self._plan.callee(node)
+        if callee and not callee.whole:
+            return form.Call(callee, args, last)
+        built = form.Build(head_of(node.term) if is_constant else node.symbol, args)
+        return form.Call(callee, (built,), last) if callee else built
+
+
+def _may_be_number(node: Expression) -> bool:
+    return node.op is Op.VARIABLE or isinstance(node.term, Number)
