@@ -10,7 +10,7 @@ from funlog.combinators import Choice
 from funlog.engine.strategy import Elementary, Strategy, StrategyLike
 from funlog.errors import LimitExceeded, RuleError
 from funlog.evaluation.python import as_term
-from funlog.launch.start import Options, start_run, strategy_of, subject_of
+from funlog.launch.start import Options, lists_options, start_run, strategy_of, subject_of
 from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program, program_or_default
 from funlog.rules.python_rule import PythonRule
@@ -32,20 +32,22 @@ def strategy(text: StrategyLike, *, program: Program | None = None) -> Strategy:
     return strategy_of(text, program)
 
 
+@lists_options
 def results(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> Iterator[Term]:
     """The results of `strategy` on `subject`, found one at a time as they are asked for."""
     return start_run(subject, strategy, **options)[1]
 
 
+@lists_options
 def ApplyRule(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> Term:
     """The first result, or the subject itself if there is none."""
-    start = subject_of(subject, options.get("program"))
-    run, found = start_run(start, strategy, only_first=True, **options)
+    run, found = start_run(subject, strategy, only_first=True, **options)
     with closing(found):
         first = next(found, None)
-    return run.theory.canonical(start) if first is None else first
+    return run.subject if first is None else first
 
 
+@lists_options
 def ApplyRuleList(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> list[Term]:
     """All results, in the order they are found. If a budget runs out, the error's `results` holds those so far."""
     found: list[Term] = []

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import repeat
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from funlog.engine.scope import Scope
 from funlog.engine.stack import Frame, Outcome, Stack, State, bottom
@@ -23,12 +23,23 @@ if TYPE_CHECKING:
 # In a breadth-first search, a depth-first part gives way to the others after this many steps.
 _STEPS_PER_TURN = 10_000
 
+Thread: TypeAlias = "list[Iterator[State] | Scope]"
+
+
+class Queue(Protocol):
+    def append(self, thread: Thread, /) -> None: ...
+    def popleft(self) -> Thread: ...
+    def clear(self) -> None: ...
+    def __len__(self) -> int: ...
+
 
 class Run:
     """A thread is a stack of choice points, worked depth first. Depth-first search is one thread.
 
     Breadth-first search is the same loop, except that each step goes on in a new thread at the back of the queue.
     """
+
+    subject: Term  # in canonical form; set by whoever starts the run
 
     def __init__(
         self,
@@ -38,6 +49,7 @@ class Run:
         fair: bool = False,
         distinct: bool = True,
         memo: bool = True,
+        native: bool = True,
         only_first: bool = False,
         stats: Stats | None = None,
         observer: Observer | None = None,
@@ -48,12 +60,14 @@ class Run:
         self.fair = fair
         self.distinct = distinct
         self.memo = memo
+        self.native = native
         self.only_first = only_first
         self.stats = stats
         self.observer = observer
         self.trail: Trail | None = None
-        self.choices: list[Iterator[State] | Scope] = []
-        self.threads: deque[list[Iterator[State] | Scope]] = deque()
+        self.keeps_trail = observer is not None or not distinct
+        self.choices: Thread = []
+        self.threads: Queue = deque()
         # What frames keep for the length of this run. Values with a `close` method are closed at its end.
         self.scratch: dict[object, Any] = {}
         self.collector = Collector()
@@ -84,7 +98,7 @@ class Run:
 
     def _search(self, outcome: Outcome) -> Iterator[Term]:
         budget, choices, fair = self.budget, self.choices, self.fair
-        tracking = self.observer is not None or not self.distinct
+        tracking = self.keeps_trail
         turn_ends = budget.steps + _STEPS_PER_TURN
         while True:
             if type(outcome) is tuple:
@@ -145,8 +159,15 @@ class Run:
 
     def defer(self, states: Iterator[State], scope: Scope) -> None:
         """Puts `states` at the back of the queue. `scope` must be fair."""
+        self.threads.append(self._thread(states, scope))
+
+    def _thread(self, states: Iterator[State], scope: Scope) -> Thread:
         scope.holders += 1
-        self.threads.append([scope, self._retracing(states, self.trail)])
+        return [scope, self._retracing(states, self.trail)]
+
+    def next_level(self, term: Term, pending: Stack) -> None:
+        """Lets the state after a step wait for its turn."""
+        self.defer(iter([(term, None, pending)]), pending.scope)
 
     def history(self, frame: Frame) -> dict[Any, Any]:
         """A table for a frame whose outcome depends on what it has met earlier in this run. A mere cache needs none."""
@@ -161,7 +182,7 @@ class Run:
             scope = scope.parent
         if height:  # the choice points below it stay here, and their places stay filled so that heights hold
             scope.holders += 1
-        below: list[Iterator[State] | Scope] = [scope, *repeat(iter(()), height - 1)] if height else []
+        below: Thread = [scope, *repeat(iter(()), height - 1)] if height else []
         self.threads.append([*below, *self.choices[height:], self._retracing(iter([state]), self.trail)])
         del self.choices[height:]
 
@@ -184,7 +205,7 @@ class Run:
 
 class _NextLevel(Frame):
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        run.defer(iter([(term, None, pending)]), pending.scope)
+        run.next_level(term, pending)
         return None
 
 

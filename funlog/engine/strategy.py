@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias, Unpack
 
 from funlog.engine.frozen import Frozen
 from funlog.engine.run import Run
@@ -19,8 +19,10 @@ from funlog.terms import String, Symbol, Term, compound
 if TYPE_CHECKING:
     from funlog.combinators.primitives import Choice, Compose
     from funlog.combinators.references import Ref
+    from funlog.launch.start import Options
+    from funlog.program import Program
 
-StrategyLike: TypeAlias = "Strategy | str"
+StrategyLike: TypeAlias = "Strategy | str | Sequence[StrategyLike]"
 
 # In a breadth-first search, a rule that may yield for ever gives way to the others after this many results.
 _RESULTS_PER_TURN = 256
@@ -41,7 +43,10 @@ class Linker(Protocol):
 
 
 class Strategy(Frozen, Frame):
-    """A frozen value that relates a term to its results. `a | b` is choice and `a >> b` is composition."""
+    """A frozen value that relates a term to its results. `a | b` is choice and `a >> b` is composition.
+
+    Calling it applies it: `s(t)` is `ApplyRule(t, s)`. It prints as text that `strategy()` reads back.
+    """
 
     def _set(self, **fields: object) -> None:
         super()._set(**fields)
@@ -103,6 +108,12 @@ class Strategy(Frozen, Frame):
     def __repr__(self) -> str:
         return str(self)
 
+    def __call__(self, subject: object, **options: Unpack[Options]) -> Term:
+        """`ApplyRule(subject, self)`: the first result, or the subject if there is none."""
+        from funlog.api import ApplyRule
+
+        return ApplyRule(subject, self, **options)
+
     def __or__(self, other: StrategyLike) -> Choice:
         from funlog.combinators.primitives import Choice
 
@@ -126,14 +137,18 @@ def too_nested() -> RuleError:
     )
 
 
-def as_strategy(value: object) -> Strategy:
-    """A strategy as it is, or the one that a string names or spells."""
+def as_strategy(value: object, program: Program | None = None) -> Strategy:
+    """A strategy as it is, the one that a string names or spells, or the choice among a list of these."""
     if isinstance(value, Strategy):
         return value
     if isinstance(value, str):
         from funlog.linking.strategy_text import label_or_strategy
 
-        return label_or_strategy(value)
+        return label_or_strategy(value, program)
+    if isinstance(value, list | tuple):
+        from funlog.combinators.primitives import Choice
+
+        return Choice(*[as_strategy(item, program) for item in value])
     raise FunLogError(
         f"a value of type {type(value).__name__} is not a strategy",
         mend="decorate a generator function with @rule(pattern)"
