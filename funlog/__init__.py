@@ -1,4 +1,12 @@
-"""FunLog: a rule and strategy workbench. The names here are the public API; see docs/python.md."""
+"""FunLog: a rule and strategy workbench. The names here are the public API; see docs/python.md.
+
+    >>> ApplyRule([3, 1, 2], Repeat("[x___, m_, n_, y___] /; m > n :> [x, n, m, y]"))
+    [1, 2, 3]
+
+`ApplyRule`, `ApplyRuleList` and `results` run a strategy. `DeclareRule` and `@rule` make rules, and combinators such as
+`Repeat` and `Innermost` make strategies of them. `search_tree`, `derivations` and `explain` show why a result came out.
+`funlog.bridges` rewrites SymPy expressions, dataclasses and Python source.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -26,6 +34,7 @@ from funlog.combinators import (
     Ref,
     Repeat,
     RWRule,
+    Smallest,
     Some,
     Test,
     TopDown,
@@ -40,6 +49,8 @@ from funlog.program import Program
 from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
 
 if TYPE_CHECKING:
+    from funlog.launch.matches import match as match
+    from funlog.launch.matches import matches as matches
     from funlog.parallel.api import apply_many
     from funlog.unify import Unifier, unifiers
     from funlog.workbench.derivation import Derivation, Step
@@ -54,6 +65,8 @@ __version__ = "0.1.0"
 
 # Imported on first use, to keep start-up short: the module of each name.
 _LAZY: dict[str, str] = {
+    "match": "funlog.launch.matches",
+    "matches": "funlog.launch.matches",
     "apply_many": "funlog.parallel.api",
     "Unifier": "funlog.unify",
     "unifiers": "funlog.unify",
@@ -76,6 +89,9 @@ if not TYPE_CHECKING:
         if name not in _LAZY:
             raise AttributeError(f"module 'funlog' has no attribute {name!r}")
         return getattr(import_module(_LAZY[name]), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_LAZY]
 
 
 __all__ = [
@@ -119,6 +135,7 @@ __all__ = [
     "RuleError",
     "SearchTree",
     "SetAlias",
+    "Smallest",
     "Some",
     "Stats",
     "Step",

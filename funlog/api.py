@@ -9,7 +9,7 @@ from typing import Any, TypeVar, Unpack, overload
 from funlog.combinators import Choice
 from funlog.engine.strategy import Elementary, Strategy, StrategyLike
 from funlog.errors import LimitExceeded, RuleError
-from funlog.evaluation.python import as_term
+from funlog.evaluation.python import Strings, as_term
 from funlog.launch.start import Options, lists_options, start_run, strategy_of, subject_of
 from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program, program_or_default
@@ -34,13 +34,20 @@ def strategy(text: StrategyLike, *, program: Program | None = None) -> Strategy:
 
 @lists_options
 def results(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> Iterator[Term]:
-    """The results of `strategy` on `subject`, found one at a time as they are asked for."""
+    """The results of `strategy` on `subject`, found one at a time as they are asked for.
+
+    The subject is a term, the text of one, a number or a list. The strategy is a `Strategy`, a label, the text of a
+    rule or strategy, or a list of these to be tried in order.
+    """
     return start_run(subject, strategy, **options)[1]
 
 
 @lists_options
 def ApplyRule(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> Term:
-    """The first result, or the subject itself if there is none."""
+    """The first result of `strategy` on `subject`, or the subject itself if there is none.
+
+    `ApplyRule("f(a)", "f(x_) :> g(x)")` is `g(a)`. See `results` for what the arguments may be.
+    """
     run, found = start_run(subject, strategy, only_first=True, **options)
     with closing(found):
         first = next(found, None)
@@ -49,7 +56,10 @@ def ApplyRule(subject: object, strategy: StrategyLike, **options: Unpack[Options
 
 @lists_options
 def ApplyRuleList(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> list[Term]:
-    """All results, in the order they are found. If a budget runs out, the error's `results` holds those so far."""
+    """All results of `strategy` on `subject`, in the order they are found.
+
+    If a budget runs out, the error's `results` holds those so far. See `results` for what the arguments may be.
+    """
     found: list[Term] = []
     try:
         found += results(subject, strategy, **options)
@@ -85,29 +95,63 @@ def SetAlias(strategy: StrategyLike, label: str, *, program: Program | None = No
 
 
 @overload
-def DeclareFunction(function: F, name: str | None = ..., *, pure: bool = ..., program: Program | None = ...) -> F: ...
-@overload
-def DeclareFunction(*, name: str | None = ..., pure: bool = ..., program: Program | None = ...) -> Callable[[F], F]: ...
 def DeclareFunction(
-    function: Any = None, name: str | None = None, *, pure: bool = False, program: Program | None = None
+    function: F, name: str | None = ..., *, pure: bool = ..., strings: Strings = ..., program: Program | None = ...
+) -> F: ...
+@overload
+def DeclareFunction(
+    *, name: str | None = ..., pure: bool = ..., strings: Strings = ..., program: Program | None = ...
+) -> Callable[[F], F]: ...
+def DeclareFunction(
+    function: Any = None,
+    name: str | None = None,
+    *,
+    pure: bool = False,
+    strings: Strings = "source",
+    program: Program | None = None,
 ) -> Any:
-    """Lets guards, `?tests` and right sides call a Python function. It also serves as a decorator."""
+    """Lets guards, `?tests` and right sides call a Python function. It also serves as a decorator.
+
+    Numbers, booleans, strings and lists reach it as Python values, and other terms as they are. If it returns None,
+    the call stays a term.
+
+    Options:
+        name: what rules call it; else its own name
+        pure: promises that it has no side effects, so that calls may be skipped or repeated
+        strings: "source" reads a returned str as the text of a term; with "atoms" it is a string atom
+        program: where it is declared; else the default program
+    """
     if function is None:
-        return lambda decorated: DeclareFunction(decorated, name, pure=pure, program=program)
-    program_or_default(program).declare_function(name or getattr(function, "__name__", ""), function, pure=pure)
+        return lambda decorated: DeclareFunction(decorated, name, pure=pure, strings=strings, program=program)
+    name = name or getattr(function, "__name__", "")
+    program_or_default(program).declare_function(name, function, pure=pure)
     return function
 
 
 def rule(
-    pattern: str, label: str | None = None, *, pure: bool = False, program: Program | None = None
+    pattern: str,
+    label: str | None = None,
+    *,
+    pure: bool = False,
+    strings: Strings = "source",
+    program: Program | None = None,
 ) -> Callable[[Callable[..., object]], Strategy]:
-    """Makes a generator function a rule. It gets the pattern's variables by name and yields the results."""
+    """A decorator that makes a function a rule. The function gets those variables of `pattern` that it names.
+
+    A generator yields the rule's results. Any other function returns one result, or None for none.
+
+    Options:
+        label: declares the rule under this label
+        pure: promises that it has no side effects, so that calls may be skipped or repeated
+        strings: "source" reads a returned str as the text of a term; with "atoms" it is a string atom
+        program: where the label is declared; else the default program
+    """
     if not isinstance(pattern, str):
         raise RuleError("@rule needs a pattern", mend='write @rule("x_")')
     span = as_span(pattern)
     syntax = read_expression(span)
 
     def decorate(function: Callable[..., object]) -> Strategy:
-        return DeclareRule(PythonRule(syntax, function, pure=pure, at=span), label, program=program)
+        return DeclareRule(PythonRule(syntax, function, pure=pure, strings=strings, at=span), label, program=program)
 
     return decorate

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from types import FrameType
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 if TYPE_CHECKING:
     from funlog.terms import Term
 
 _EXCERPT_MARGIN = 50
-_OURS = ("funlog", "aps_compat")
 
 
 class Source(NamedTuple):
@@ -115,6 +115,14 @@ class _Located(Exception):
 class FunLogError(_Located):
     """Base of every error. It says what is wrong (`problem`), where (`at`), and how to put it right (`mend`)."""
 
+    def _render_traceback_(self) -> list[str]:
+        """What Jupyter shows: the caller's own lines and the message, without our frames."""
+        from traceback import StackSummary, walk_tb
+
+        theirs = StackSummary.extract(entry for entry in walk_tb(self.__traceback__) if not _is_ours(entry[0]))
+        in_notebook = [line.rstrip() for line in theirs.format() if "interactiveshell.py" not in line]
+        return [*in_notebook, f"{type(self).__name__}: {self}"]
+
 
 class FunLogWarning(_Located, UserWarning):
     """Something that is legal, but can hardly be meant. It has the attributes of an error, and changes no result."""
@@ -126,9 +134,14 @@ def warn(problem: str, at: Span | None = None, mend: str | None = None) -> None:
     from inspect import currentframe
 
     level, frame = 2, currentframe()
-    while frame and (frame := frame.f_back) and frame.f_globals.get("__name__", "").partition(".")[0] in _OURS:
+    while frame and (frame := frame.f_back) and _is_ours(frame):
         level += 1
     warnings.warn(FunLogWarning(problem, at, mend), stacklevel=level)
+
+
+def _is_ours(frame: FrameType) -> bool:
+    """Generated code has no module."""
+    return frame.f_globals.get("__name__", "funlog").partition(".")[0] in ("funlog", "aps_compat")
 
 
 class ParseError(FunLogError):

@@ -12,6 +12,7 @@ from funlog.combinators.progress import Catch, Changed, Interleave, InTurn, Stop
 from funlog.combinators.references import Rec, Ref
 from funlog.combinators.rewriting import Innermost, Outermost, RWRule
 from funlog.combinators.sharing import Shared
+from funlog.combinators.smallest import Smallest
 from funlog.combinators.traversals import BottomUp, TopDown
 from funlog.program import by_name
 
@@ -54,6 +55,7 @@ __all__ = [
     "Ref",
     "Repeat",
     "Shared",
+    "Smallest",
     "Some",
     "Stop",
     "Test",

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import repeat
-from typing import ClassVar, Self
+from typing import ClassVar, Never, Self
 
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
+from funlog.errors import RuleError
 from funlog.terms import Symbol, Term, compound, forms
 
 
@@ -17,7 +18,11 @@ class Unary(Strategy):
 
     step: Strategy
 
-    def __init__(self, step: StrategyLike) -> None:
+    def __init__(self, step: StrategyLike, *surplus: Never) -> None:
+        if surplus:
+            name = self.written_name()
+            mend = f"to choose among several, write {name}(a | b); to apply one after another, {name}(a >> b)"
+            raise RuleError(f"{name} takes one strategy, not {1 + len(surplus)}", mend=mend)
         self._set(step=as_strategy(step))
 
 

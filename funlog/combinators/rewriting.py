@@ -16,6 +16,7 @@ from funlog.program import Program, as_symbols, program_or_default
 from funlog.terms import LIST, Boolean, String, Symbol, Term, compound, forms, sort_key
 
 _TRAVERSALS = ("LeftmostIn", "LeftmostOut")
+_HOW_TO_TRAVERSE = 'write "LeftmostIn" or "LeftmostOut"; for several strategies, write RWRule(a | b)'
 
 
 class RWRule(Strategy):
@@ -23,6 +24,7 @@ class RWRule(Strategy):
 
     Positions come in post-order, or in pre-order for `"LeftmostOut"`. With `extension`, a rule over a flat symbol may
     also rewrite only some of its arguments. A `label` declares the strategy in `program`.
+    `Traversal` and `Prohibit` are the FunLog paper's spellings of those two options.
     Law: with no options it is `Rec("x", One("x") | step)`.
     """
 
@@ -40,12 +42,17 @@ class RWRule(Strategy):
         *,
         extension: bool = False,
         program: Program | None = None,
+        Traversal: str | None = None,
+        Prohibit: Iterable[str | Symbol] | None = None,
     ) -> None:
+        traversal, prohibit = Traversal or traversal, prohibit if Prohibit is None else Prohibit
+        if not isinstance(label, str | None):
+            raise RuleError("RWRule takes one strategy, and then a label", mend="for several, write RWRule(a | b)")
         if label is not None and label in _TRAVERSALS:
             traversal = label
             label = None
         if traversal not in _TRAVERSALS:
-            raise RuleError(f"unknown traversal {traversal!r}", mend='write "LeftmostIn" or "LeftmostOut"')
+            raise RuleError(f"unknown traversal {traversal!r}", mend=_HOW_TO_TRAVERSE)
         self._set(step=as_strategy(step), traversal=traversal, prohibit=as_symbols(prohibit), extension=extension)
         if label is not None:
             program_or_default(program).declare(label, self)
@@ -75,7 +82,8 @@ class RWRule(Strategy):
 
     @classmethod
     def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:
-        options = dict(zip(("step", "traversal", "prohibit"), arguments, strict=False), **options)
+        named = {name.lower(): value for name, value in options.items()}
+        options = dict(zip(("step", "traversal", "prohibit"), arguments, strict=False), **named)
         step = options.pop("step", None)
         traversal = str(options.pop("traversal", "LeftmostIn")).strip('"')
         prohibit = options.pop("prohibit", LIST())

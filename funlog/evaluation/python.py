@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, TypeAlias
 
+from funlog.errors import RuleError
 from funlog.syntax.reader import read_term
 from funlog.terms import Term, from_python
 from funlog.terms.convert import python_value
+
+Strings: TypeAlias = Literal["source", "atoms"]
 
 
 class Text(str):
     """A string atom as a `str`. Given back, it is an atom again and is never read as source; so are parts of it."""
 
     __slots__ = ()
+
+    def __radd__(self, other: str) -> Text:
+        return Text(str.__add__(other, self)) if isinstance(other, str) else NotImplemented
+
+    def __iter__(self) -> Iterator[Text]:
+        return map(Text, super().__iter__())
 
 
 def _keeping_text(name: str) -> Callable[..., Any]:
@@ -27,13 +36,22 @@ def _keeping_text(name: str) -> Callable[..., Any]:
 for _name in (
     *("__add__", "__getitem__", "__mul__", "__rmul__", "capitalize", "casefold", "lower", "swapcase", "title", "upper"),
     *("strip", "lstrip", "rstrip", "removeprefix", "removesuffix", "replace", "split", "rsplit", "splitlines"),
+    *("partition", "rpartition", "center", "ljust", "rjust", "zfill", "expandtabs", "translate", "join"),
 ):
     setattr(Text, _name, _keeping_text(_name))
 
 
-def as_term(value: object) -> Term:
-    """A string is source text; a string inside a list is a string atom."""
-    return read_term(value) if isinstance(value, str) and not isinstance(value, Text) else from_python(value)
+def as_term(value: object, strings: Strings = "source") -> Term:
+    """A string is source text, unless `strings` says otherwise. A string inside a list is a string atom."""
+    if isinstance(value, str) and strings == "source" and not isinstance(value, Text):
+        return read_term(value)
+    return from_python(value)
+
+
+def check_strings(strings: Strings) -> Strings:
+    if strings not in ("source", "atoms"):
+        raise RuleError(f"strings cannot be {strings!r}", mend='write "source" or "atoms"')
+    return strings
 
 
 def as_argument(term: Term) -> Any:
@@ -44,9 +62,12 @@ def as_argument(term: Term) -> Any:
 class PythonCall:
     """A user's function as a function of terms. If it returns None, the call stays a term."""
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    strings: Strings = "source"
+
+    def __init__(self, function: Callable[..., object], strings: Strings = "source") -> None:
         self.function = function
+        self.strings = check_strings(strings)
 
     def __call__(self, *args: Term) -> Term | None:
         value = self.function(*map(as_argument, args))
-        return None if value is None else as_term(value)
+        return None if value is None else as_term(value, self.strings)

@@ -12,7 +12,7 @@ from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
 from funlog.engine.trail import Observer
-from funlog.errors import FunLogError
+from funlog.errors import FunLogError, LimitExceeded
 from funlog.evaluation.python import Text
 from funlog.linking.linker import PlainLinker
 from funlog.linking.strategy_text import in_program
@@ -104,7 +104,10 @@ def start_run(
     # Compiled code keeps no record of its steps, so a recorded run takes the plain path.
     compiled = options.get("compiled", True) and observer is None
     linker = linker_for(program, compiled=compiled, counting=stats is not None)
-    term, strategy = _checked_input(subject, strategy, program, linker)
+    budget = budget or Budget(options.get("max_steps"), options.get("timeout"))
+    with budget:
+        term, strategy = _checked_input(subject, strategy, program, linker)
+        term = linker.environment.theory.canonical(term)
     new_run: Callable[..., Run] = Run
     if search == "best":
         from funlog.launch.best_first import BestFirst, StepByStep
@@ -114,7 +117,7 @@ def start_run(
             linker = StepByStep(program_or_default(program), linker)
     run = new_run(
         linker,
-        budget or Budget(options.get("max_steps"), options.get("timeout")),
+        budget,
         fair=search != "depth",
         distinct=options.get("distinct", True),
         memo=options.get("memo", True),
@@ -130,8 +133,8 @@ def start_run(
 
         link_there = partial(linker_for, copy(program_or_default(program)), compiled=compiled)
         linker = Frontier(executor, run, program_or_default(program), link_there)
-    run.subject = run.theory.canonical(term)
-    return run, run.results(run.subject, linker.link(strategy))
+    run.subject = term
+    return run, run.results(term, linker.link(strategy))
 
 
 def _checked_input(
@@ -144,6 +147,8 @@ def _checked_input(
 
     try:
         return read(subject, strategy)
+    except LimitExceeded:
+        raise
     except FunLogError as error:
         with suppress(FunLogError):
             if isinstance(subject, str | Strategy):

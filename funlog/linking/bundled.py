@@ -1,4 +1,4 @@
-"""The strategy names of the languages that come with FunLog, which every program knows.
+"""The strategy names that every program knows beside the first combinators: newer ones, and those of our languages.
 
 A user's label beats each of them. A language is imported only when one of its names is used, to keep start-up short.
 """
@@ -7,7 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from funlog.program import Language, Named
+from funlog.combinators import Smallest
+from funlog.program import Language, Named, by_name
+
+
+def _core() -> Language:
+    return Language(strategies=by_name(Smallest))
 
 
 def _markov() -> Language:
@@ -35,6 +40,7 @@ def _aps() -> Language:
 
 
 _OWNERS: dict[Callable[[], Language], str] = {
+    _core: "Smallest",
     _markov: "Markov MarkovReturn Production",
     _unification: "DeadEnd FirstOf Within",
     _ari: "FreeOf Reducts",

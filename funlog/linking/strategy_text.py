@@ -19,6 +19,7 @@ from funlog.syntax.printer import OPERATORS, STANDARD
 from funlog.syntax.reader import as_span, locate, read_expression
 from funlog.terms import String, Symbol, Term, Variable, forms, subterms
 
+_UNSHOWN = ("label", "program", "surplus")
 _CONSTANTS = {"Id": Id, "Fail": Fail}
 
 
@@ -197,7 +198,9 @@ def misfit(combinator: type[Strategy]) -> RuleError:
 
     parameters = signature(combinator).parameters.values()
     shown = [
-        p.name if p.default is p.empty else f"{p.name}=..." for p in parameters if p.name not in ("label", "program")
+        p.name if p.default is p.empty else f"{p.name}=..."
+        for p in parameters
+        if p.name.islower() and p.name not in _UNSHOWN
     ]
     name = combinator.written_name()
     return RuleError(f"these arguments do not fit {name}", mend=f"write {name}({', '.join(shown)})")

@@ -12,7 +12,7 @@ from funlog.engine.stack import Stack, State
 from funlog.engine.strategy import Elementary, Linker, Strategy, label_term, take_steps
 from funlog.errors import RuleError, Span
 from funlog.evaluation.evaluate import Bindings, Value
-from funlog.evaluation.python import as_argument, as_term
+from funlog.evaluation.python import Strings, as_argument, as_term, check_strings
 from funlog.matching.patterns import prepare
 from funlog.matching.variables import Scope
 from funlog.rules.rule import MatchingRule
@@ -32,6 +32,7 @@ class PythonRule(Elementary):
     function: Callable[..., Any]
     parameters: tuple[str, ...]
     raw: bool
+    strings: Strings = "source"
 
     def __init__(
         self,
@@ -41,13 +42,17 @@ class PythonRule(Elementary):
         *,
         pure: bool = False,
         raw: bool = False,
+        strings: Strings = "source",
         at: Span | None = None,
     ) -> None:
         scope = Scope(at)
         scope.add_pattern(pattern)
         label = label or getattr(function, "__name__", "rule")
         parameters = _parameters(function, scope.bound, at)
-        self._set(pattern=pattern, function=function, parameters=parameters, pure=pure, raw=raw, label=label, at=at)
+        fields = {"pattern": pattern, "function": function, "parameters": parameters, "pure": pure, "raw": raw}
+        if check_strings(strings) != "source":  # else it is left out, as in the pickles of earlier releases
+            fields["strings"] = strings
+        self._set(**fields, label=label, at=at)
         self.__dict__["__doc__"] = function.__doc__
 
     def as_term(self) -> Term:
@@ -112,7 +117,7 @@ class LinkedPythonRule(MatchingRule):
             returned = rule.function(**{name: _argument(bindings[name], theory) for name in rule.parameters})
         values: Iterable[Any] = returned if isinstance(returned, Iterator) else () if returned is None else (returned,)
         for value in values:
-            yield value if rule.raw else theory.canonical(as_term(value)), bindings
+            yield value if rule.raw else theory.canonical(as_term(value, rule.strings)), bindings
 
 
 def _argument(value: Value, theory: Theory) -> Any:

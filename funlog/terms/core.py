@@ -4,22 +4,49 @@ from __future__ import annotations
 
 import math
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
 from fractions import Fraction
 from types import MethodType
-from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar, cast
 from weakref import ref
 
 from funlog.errors import EvaluationError, FunLogError, LimitExceeded
+from funlog.resources.budget import WIDE, charge
 from funlog.resources.limits import MAX_ARGUMENTS, MAX_INTEGER_BITS
 from funlog.terms.interning import Table, enter, find
 
 T = TypeVar("T", bound="Term")
 
+_WORD_BITS = 64
+_LONG_BITS = WIDE * _WORD_BITS
+
+Operand: TypeAlias = "Term | int | float | Fraction"
+_Operator: TypeAlias = "Callable[[Term, Operand], Compound]"
+
+
+def _operators(head: str) -> tuple[_Operator, _Operator]:
+    """A method and its reflection. They decline text and lists, so that `"-" * term(3)` stays a repetition."""
+
+    def build(*operands: Operand) -> Any:
+        takes_all = all(isinstance(operand, Term | int | float | Fraction) for operand in operands)
+        return Compound(head, operands) if takes_all else NotImplemented
+
+    return lambda term, other: build(term, other), lambda term, other: build(other, term)
+
+
+def _precedes(left: Term, right: Term) -> bool:
+    from funlog.terms.order import sort_key
+
+    return sort_key(left) < sort_key(right)
+
 
 class Term:
-    """An atom, or a compound with a `head` and `args`. An atom's head is None and it has no arguments."""
+    """An atom, or a compound with a `head` and `args`. An atom's head is None and it has no arguments.
+
+    Terms are immutable, and equal terms are one object. `+ - * / **` build terms and evaluate nothing. Terms sort as
+    the arguments of an orderless symbol do, and a list can be iterated over.
+    """
 
     __slots__ = ("__weakref__",)
 
@@ -49,6 +76,26 @@ class Term:
 
         return term_fragment(self)
 
+    __add__, __radd__ = _operators("Plus")
+    __sub__, __rsub__ = _operators("Subtract")
+    __mul__, __rmul__ = _operators("Times")
+    __truediv__, __rtruediv__ = _operators("Divide")
+    __pow__, __rpow__ = _operators("Power")
+
+    # Python answers `>` and `>=` by these too.
+    def __lt__(self, other: Term) -> bool:
+        return self is not other and _precedes(self, other) if isinstance(other, Term) else NotImplemented
+
+    def __le__(self, other: Term) -> bool:
+        return self is other or _precedes(self, other) if isinstance(other, Term) else NotImplemented
+
+    def __neg__(self) -> Compound:
+        return compound(Symbol("Minus"), (self,))
+
+    if TYPE_CHECKING:  # what a function gives as a `Term` may be a list
+
+        def __iter__(self) -> Iterator[Term]: ...
+
     def __copy__(self) -> Self:
         return self
 
@@ -72,6 +119,7 @@ class Symbol(Term):
     """A name. Calling it builds a compound: `Symbol("f")(1, [2])` is `f(1, [2])`."""
 
     __slots__ = ("_compounds", "_shapes", "name")
+    __match_args__ = ("name",)
     name: str
     _compounds: Table[Compound]
     _shapes: dict[int, object]
@@ -95,9 +143,10 @@ class Symbol(Term):
 
 
 class String(Term):
-    """A text atom."""
+    """A text atom, written in double quotes. Its `value` is never read as source."""
 
     __slots__ = ("value",)
+    __match_args__ = ("value",)
     value: str
 
     def __new__(cls, value: str) -> String:
@@ -113,6 +162,7 @@ class Boolean(Term):
     """`True` or `False`. Neither is a number or a symbol."""
 
     __slots__ = ("value",)
+    __match_args__ = ("value",)
     value: bool
 
     def __new__(cls, value: bool) -> Boolean:
@@ -130,6 +180,7 @@ class Number(Term):
     """An `Integer`, `Rational` or `Real`. `1` and `1.0` are different terms."""
 
     __slots__ = ("value",)
+    __match_args__ = ("value",)
     value: int | Fraction | float
 
     def __new__(cls, value: int | Fraction | float) -> Number:
@@ -175,6 +226,7 @@ class Variable(Term):
     """A pattern variable such as `x_`, `xs___` or `n_Integer`. The name is empty for an anonymous one."""
 
     __slots__ = ("arity", "head_test", "name")
+    __match_args__ = ("name",)
     name: str
     arity: Arity
     head_test: Symbol | None
@@ -213,6 +265,11 @@ class Compound(_Layout):
 
         return compound(head if isinstance(head, Symbol) else Symbol(head), tuple(map(from_python, args)))
 
+    def __iter__(self) -> Iterator[Term]:
+        if self.head is not LIST:
+            raise TypeError(f"{self.head}(...) is not a list; its arguments are in .args")
+        return iter(self.args)
+
     def __reduce__(self) -> tuple[Any, ...]:
         from funlog.terms.walk import from_rows, to_rows
 
@@ -225,6 +282,8 @@ def shape_of(head: Symbol, arity: int) -> object:
 
 def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
     """`head(*args)` as it stands, with no conversion, flattening or sorting. This is the hottest path of all."""
+    if len(args) > WIDE:
+        charge(len(args))
     table = head._compounds
     entry = table.get(args)
     if entry is not None and (known := entry()) is not None:
@@ -247,8 +306,8 @@ def integer(value: int) -> Integer:
     entry = _integers.get(value)
     if entry is not None and (known := entry()) is not None:
         return known
-    if value.bit_length() > MAX_INTEGER_BITS:
-        raise integer_too_large()
+    if value.bit_length() > _LONG_BITS:
+        _pay_for_bits(value.bit_length())
     fresh = _allocate(Integer)
     _set_value(fresh, value)
     entry = ref(fresh, MethodType(_integers.pop, value))
@@ -265,10 +324,16 @@ def number(value: int | Fraction | float) -> Number:
         return find(_non_integers, key) or enter(_non_integers, key, _new_atom(Real, value=float(value)))
     if value.denominator == 1:
         return integer(value.numerator)
-    if max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_INTEGER_BITS:
-        raise integer_too_large()
+    if (bits := max(value.numerator.bit_length(), value.denominator.bit_length())) > _LONG_BITS:
+        _pay_for_bits(bits)
     key = (value.numerator, value.denominator)
     return find(_non_integers, key) or enter(_non_integers, key, _new_atom(Rational, value=value))
+
+
+def _pay_for_bits(bits: int) -> None:
+    if bits > MAX_INTEGER_BITS:
+        raise integer_too_large()
+    charge(bits // _WORD_BITS)
 
 
 def integer_too_large() -> LimitExceeded:

@@ -13,7 +13,7 @@ from funlog.engine.stack import Stack
 from funlog.engine.strategy import Elementary, StrategyLike
 from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import FunLogError, LimitExceeded
-from funlog.launch.start import Options, start_run, strategy_of, subject_of
+from funlog.launch.start import Options, lists_options, start_run, strategy_of, subject_of
 from funlog.program import Program, program_or_default
 from funlog.syntax.notation import Notation
 from funlog.terms import Term
@@ -24,6 +24,7 @@ from funlog.workbench.tree import Node, SearchTree
 MAX_NODES = 10_000
 
 
+@lists_options
 def derivations(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> Iterator[Derivation]:
     """A derivation for each of `results(subject, strategy)`, in the same order and as lazily."""
     retracer = retracer_for(subject, strategy, options.get("program"))
@@ -31,6 +32,7 @@ def derivations(subject: object, strategy: StrategyLike, **options: Unpack[Optio
     return (retracer.derivation(run.trail, result) for result in found)
 
 
+@lists_options
 def search_tree(
     subject: object,
     strategy: StrategyLike,
