@@ -10,12 +10,24 @@ from funlog.engine.strategy import Strategy
 from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
 from funlog.evaluation.expressions import Environment
-from funlog.evaluation.python import PythonCall
+from funlog.evaluation.library import library
+from funlog.evaluation.python import PythonCall, as_term
 from funlog.syntax.notation import Notation
 from funlog.syntax.printer import Standard
-from funlog.terms import Symbol, Theory
+from funlog.terms import Symbol, Term, Theory, Variable, subterms
+from funlog.terms.theory import Identities
 
 Named: TypeAlias = type[Strategy] | Strategy
+
+# What each library declares, besides switching on the functions of evaluation/library.py.
+LIBRARIES: dict[str, dict[str, Any]] = {
+    "algebra": {
+        "flat": ["Plus", "Times"],
+        "orderless": ["Plus", "Times"],
+        "identity": {"Plus": 0, "Times": 1, "Power": 1},
+    },
+    "functions": {},
+}
 
 
 class Definition(NamedTuple):
@@ -31,6 +43,16 @@ def as_symbols(names: Iterable[object]) -> frozenset[Symbol]:
             raise RuleError(f"{name!r} is not a symbol")
         symbols.add(Symbol(name) if isinstance(name, str) else name)
     return frozenset(symbols)
+
+
+def _as_identities(given: Mapping[Any, object]) -> list[tuple[Symbol, Term]]:
+    if not isinstance(given, Mapping):
+        raise RuleError("identity must map symbols to terms", mend='write identity={"Plus": 0}')
+    pairs = [(symbol, as_term(value)) for name, value in given.items() for symbol in as_symbols([name])]
+    for symbol, element in pairs:
+        if any(isinstance(part, Variable) for part in subterms(element)):
+            raise RuleError(f"the identity of {symbol} must be a term without variables")
+    return pairs
 
 
 class Language(NamedTuple):
@@ -50,13 +72,25 @@ def by_name(*combinators: type[Strategy]) -> dict[str, Named]:
 
 
 class Program:
-    """What the names in rules and strategies mean. A run sees the program as it was when the run began."""
+    """What the names in rules and strategies mean. A run sees the program as it was when the run began.
+
+    flat: symbols whose nested calls are one call, so that f(a, f(b, c)) is f(a, b, c)
+    orderless: symbols whose arguments have no order
+    restricted_flat: flat, except that an inner f() stays; for unification only
+    identity: the identity elements of symbols, such as {"Plus": 0}
+    inert: functions that right sides build instead of calling them
+    include: "algebra" for the laws of +, * and ^ and further functions, or "functions" for those alone
+    """
 
     def __init__(
         self,
         flat: Iterable[str | Symbol] = (),
         orderless: Iterable[str | Symbol] = (),
         restricted_flat: Iterable[str | Symbol] = (),
+        *,
+        identity: Mapping[Any, object] | None = None,
+        inert: Iterable[str | Symbol] = (),
+        include: Iterable[str] = (),
     ) -> None:
         self._definitions: dict[str, Definition] = {}
         self._functions: dict[Symbol, Function] = {}
@@ -64,8 +98,14 @@ class Program:
         self._strategies: dict[str, Named] = {}
         # What has been linked and compiled. Every change replaces this dictionary.
         self.prepared: dict[object, Any] = {}
-        self._flat = self._orderless = self._restricted_flat = frozenset[Symbol]()
-        self.declare_symbols(flat=flat, orderless=orderless, restricted_flat=restricted_flat)
+        self._flat = self._orderless = self._restricted_flat = self._inert = frozenset[Symbol]()
+        self._identities = Identities()
+        self._has_library = False
+        for name in [include] if isinstance(include, str) else include:
+            self.include(name)
+        self.declare_symbols(
+            flat=flat, orderless=orderless, restricted_flat=restricted_flat, identity=identity, inert=inert
+        )
 
     @property
     def labels(self) -> Mapping[str, Strategy]:
@@ -94,6 +134,19 @@ class Program:
         return self._restricted_flat
 
     @property
+    def identity(self) -> Mapping[Symbol, Term]:
+        return MappingProxyType(self._identities)
+
+    @property
+    def inert(self) -> frozenset[Symbol]:
+        """Functions that right sides build instead of calling them."""
+        return self._inert
+
+    @property
+    def includes_functions(self) -> bool:
+        return self._has_library
+
+    @property
     def notation(self) -> Notation:
         """How terms are read and printed. Loading a file in another format may change it."""
         return self._notation or Standard(self._flat)
@@ -104,11 +157,19 @@ class Program:
 
     @property
     def theory(self) -> Theory:
-        return Theory(self._flat, self._orderless, self._restricted_flat)
+        return Theory(self._flat, self._orderless, self._restricted_flat, self._identities)
 
     @property
     def environment(self) -> Environment:
-        return Environment(self.theory, {**BUILTINS, **self._functions})
+        included = library(self.theory) if self._has_library else {}
+        return Environment(self.theory, {**BUILTINS, **included, **self._functions}, self._inert)
+
+    def include(self, name: str) -> None:
+        """`"functions"` switches on the further functions. `"algebra"` also gives `+`, `*` and `^` their laws."""
+        if name not in LIBRARIES:
+            raise RuleError(f"there is no library {name!r}", mend=f"the libraries are {' and '.join(LIBRARIES)}")
+        self.declare_symbols(**LIBRARIES[name])
+        self._has_library = True
 
     def extend(self, language: Language) -> None:
         """Adds a language's functions and strategy names. Its notation, if it has one, replaces the program's."""
@@ -123,13 +184,15 @@ class Program:
         flat: Iterable[str | Symbol] = (),
         orderless: Iterable[str | Symbol] = (),
         restricted_flat: Iterable[str | Symbol] = (),
+        identity: Mapping[Any, object] | None = None,
+        inert: Iterable[str | Symbol] = (),
     ) -> None:
-        all_flat, all_restricted = self._flat | as_symbols(flat), self._restricted_flat | as_symbols(restricted_flat)
-        if both := all_flat & all_restricted:
-            name = min(map(str, both))
-            raise RuleError(f"{name} is declared both flat and restricted flat", mend="give a symbol one theory")
-        self._flat, self._restricted_flat = all_flat, all_restricted
-        self._orderless |= as_symbols(orderless)
+        """Adds properties to symbols. `identity` maps names to values or to the text of terms."""
+        theory = self.theory.widened(
+            as_symbols(flat), as_symbols(orderless), as_symbols(restricted_flat), _as_identities(identity or {})
+        )
+        self._inert |= as_symbols(inert)
+        self._flat, self._orderless, self._restricted_flat, self._identities = theory
         self.prepared = {}
 
     def declare(self, label: str, strategy: Strategy, parameters: Iterable[str] = ()) -> None:

@@ -6,9 +6,10 @@ from funlog.combinators.conditions import IfThenElse, Once, OrElse, Try
 from funlog.combinators.primitives import Choice, Compose, Unary
 from funlog.combinators.references import Ref
 from funlog.engine.strategy import Linker, Strategy
-from funlog.matching.variables import subpatterns
+from funlog.matching.variables import arity_of, optional_in, subpatterns
 from funlog.rules.rule import Rule
 from funlog.terms import Arity, Symbol, Term, Theory, Variable, compound, forms
+from funlog.terms.theory import operands
 
 
 class Extended(Unary):
@@ -30,7 +31,7 @@ class Extended(Unary):
 
 
 def extensions(rule: Rule, theory: Theory) -> list[Rule]:
-    before, after = "…before", "…after"  # names that no text can give a variable
+    before, after, whole = "…before", "…after", Symbol("…whole")  # names that no text can give a variable
     extended = []
     for head in _root_heads(rule.left):
         if head not in theory.flat:
@@ -40,9 +41,23 @@ def extensions(rule: Rule, theory: Theory) -> list[Rule]:
             surroundings.append(((Variable(before, Arity.SOME),), (Variable(after, Arity.ANY),)))
         for front, back in surroundings:
             left = _surrounded(rule.left, head, front, back)
-            parts = (*[Symbol(v.name) for v in front], rule.right, *[Symbol(v.name) for v in back])
-            extended.append(rule._replace(left=left, right=compound(head, parts)))
+            kept_before, kept_after = ([Symbol(variable.name) for variable in side] for side in (front, back))
+            if _may_select_nothing(rule.left, head, theory):
+                kept = forms.QUOTE(head(*kept_before, *kept_after))
+                left = forms.GUARDED(forms.NAMED(whole, left), forms.UNEQUAL(whole, kept))
+            extended.append(rule._replace(left=left, right=head(*kept_before, rule.right, *kept_after)))
     return extended
+
+
+def _may_select_nothing(pattern: Term, head: Symbol, theory: Theory) -> bool:
+    """Whether the pattern could do without any argument, by an identity or by defaults."""
+    while pattern.head is forms.GUARDED:
+        pattern = pattern.args[0]
+    parts = operands(pattern) if pattern.head is head else [pattern]
+    optional = [optional_in(part) is not None for part in parts]
+    if not (head in theory.identities or any(optional)):
+        return False
+    return all(is_optional or arity_of(part) is Arity.ANY for part, is_optional in zip(parts, optional, strict=True))
 
 
 def _root_heads(pattern: Term) -> list[Symbol]:

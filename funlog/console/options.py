@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from funlog.errors import FunLogError, printable
+from funlog.errors import FunLogError, Source, printable
 from funlog.formats import load
+from funlog.formats.fl import Loader
 from funlog.program import Program
 
 
@@ -54,6 +55,7 @@ def add_run_options(parser: ArgumentParser) -> None:
     parser.add_argument("--max-steps", type=count, metavar="N", help="stop after N rule applications")
     parser.add_argument("--timeout", type=seconds, metavar="SECONDS", help="stop after this much time")
     parser.add_argument("--no-memo", action="store_true", help="do not remember normal forms")
+    parser.add_argument("--no-native", action="store_true", help="never move to machine code")
     shown = parser.add_argument_group("seeing what happened (on standard error)")
     shown.add_argument("--trace", action="store_true", help="show the steps that led to each result")
     shown.add_argument("--tree", action="store_true", help="show the search tree")
@@ -71,19 +73,31 @@ def add_run_options(parser: ArgumentParser) -> None:
 
 
 def add_result_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--search", choices=["depth", "breadth"], default="depth", help="the order of the search")
+    orders = "the order of the search; best takes the smallest term first"
+    parser.add_argument("--search", choices=["depth", "breadth", "best"], default="depth", help=orders)
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
 def add_program_options(parser: ArgumentParser) -> None:
     """The flags that `program_from` reads."""
     parser.add_argument("-f", "--file", action="append", default=[], help="load the declarations of this file")
-    for flag in ("flat", "orderless"):
+    for flag in ("flat", "orderless", "inert"):
         parser.add_argument(f"--{flag}", type=names, action="extend", default=[], metavar="f,g", help=f"{flag} symbols")
+    parser.add_argument("--identity", action="append", default=[], metavar="f=e,g=e", help="identity elements")
+    libraries = "algebra: the laws of +, * and ^, and further functions; functions: those alone"
+    parser.add_argument("--include", type=names, action="extend", default=[], metavar="LIBRARY", help=libraries)
+
+
+def declared_by(arguments: Namespace) -> Program:
+    """The program that the flags give, before any file is loaded."""
+    program = Program(arguments.flat, arguments.orderless, inert=arguments.inert, include=arguments.include)
+    for text in arguments.identity:
+        list(Loader(program).source(Source(f"identity {' '.join(text.splitlines())}", "--identity")))
+    return program
 
 
 def program_from(arguments: Namespace) -> Program:
-    program = Program(flat=arguments.flat, orderless=arguments.orderless)
+    program = declared_by(arguments)
     for path in arguments.file:
         load(path, program=program)
     return program

@@ -19,6 +19,7 @@ class Environment(NamedTuple):
 
     theory: Theory = FREE
     functions: Mapping[Symbol, Function] = BUILTINS
+    inert: frozenset[Symbol] = frozenset()  # called by guards only
 
 
 class Kind(Enum):
@@ -66,7 +67,9 @@ class Expression:
         )
 
 
-def resolve(term: Term, variables: Mapping[str, Kind], environment: Environment, *, quoted: bool = False) -> Expression:
+def resolve(
+    term: Term, variables: Mapping[str, Kind], environment: Environment, *, quoted: bool = False, is_guard: bool = False
+) -> Expression:
     theory = environment.theory
 
     def node(part: Term, args: list[Expression]) -> Expression:
@@ -83,7 +86,7 @@ def resolve(term: Term, variables: Mapping[str, Kind], environment: Environment,
             return Expression(Op.PLUG, part, name, (args[1],))
         if is_variable_head(head, variables):
             return Expression(Op.BUILD_ON, part, head, tuple(args))
-        if not quoted:
+        if not quoted and (is_guard or head not in environment.inert):
             if head is forms.QUOTE and len(args) == 1:
                 return resolve(part.args[0], variables, environment, quoted=True)
             if args and head in LAZY_FORMS and LAZY_FORMS[head] in (None, len(args)):  # And() is data

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from funlog.combinators import Choice
 from funlog.engine.strategy import Strategy
@@ -70,6 +72,14 @@ class Loader:
             return Unify(list(zip(parts[::2], parts[1::2], strict=True)), at)
         if kind == "include":
             self._include(parts[0], at)
+        elif kind == "include_library":
+            with _placed(at, parts[0]):
+                self._program.include(str(parts[0]))
+        elif kind == "identity":
+            for name, element in zip(parts[::2], parts[1::2], strict=True):
+                check_term(element, at, variables=False)
+                with _placed(at, name):
+                    self._program.declare_symbols(identity={_label(name, at): element})
         elif kind == "rule":
             label = _label(parts[0], at)
             self._rules.setdefault(label, []).append(to_rule(parts[1], at, label, self._program))
@@ -77,7 +87,8 @@ class Loader:
         elif kind == "strategy":
             self._declare_strategy(parts[0], parts[1], at)
         else:
-            self._program.declare_symbols(**{kind: [_label(part, at) for part in parts]})
+            declaration: dict[str, Any] = {kind: [_label(part, at) for part in parts]}
+            self._program.declare_symbols(**declaration)
         return None
 
     def _include(self, name: Term, at: Span) -> None:
@@ -100,6 +111,14 @@ class Loader:
             rules = self._rules[label]
             self._program.declare(label, Choice(*rules) if rules[1:] else rules[0])
         self._undeclared.clear()
+
+
+@contextmanager
+def _placed(at: Span, name: Term) -> Iterator[None]:
+    try:
+        yield
+    except FunLogError as error:
+        raise error.located(locate(at, name)) from None
 
 
 def _label(syntax: Term, at: Span) -> str:

@@ -31,6 +31,16 @@ _Guards: TypeAlias = "tuple[tuple[Expression, ...], _Guards] | None"
 _State: TypeAlias = tuple[_Goals, dict[str, Any], _Guards]
 
 _WORK_PER_STATE = 10  # in turns of a compiled loop
+_LOOSE = HIDDEN + "loose"  # bound once an argument has been absent, or a pattern has collapsed
+
+
+class LooseMatch(dict[str, Any]):
+    """The bindings of a match by collapse or with an absent argument."""
+
+
+def is_idle(bindings: Bindings, subject: Term, result: Term) -> bool:
+    """A loose match that gives the subject back is no step. Else a rule such as `0 * r___ :> 0` would never end."""
+    return result is subject and isinstance(bindings, LooseMatch)
 
 
 class _Run(NamedTuple):
@@ -63,7 +73,8 @@ def matches(
             (method, *args), rest = goals
             choices.append(method((rest, bound, guards), *args))
         elif all(evaluate(guard, _values(bound, guard.names), theory) is TRUE for guard in _in_order(guards)):
-            yield _values(bound, [name for name in bound if name[0] != HIDDEN])
+            values = _values(bound, [name for name in bound if name[0] != HIDDEN])
+            yield LooseMatch(values) if _LOOSE in bound else values
 
 
 def _as_run(value: Any) -> object:
@@ -84,6 +95,10 @@ def _in_order(guards: _Guards) -> list[Expression]:
 
 def _then(state: _State, *goal: object) -> _State:
     return (goal, state[0]), state[1], state[2]
+
+
+def _loosened(state: _State) -> _State:
+    return state[0], {**state[1], _LOOSE: True}, state[2]
 
 
 def _bind(state: _State, names: tuple[str, ...], value: object) -> _State | None:
@@ -131,10 +146,9 @@ class _Matcher:
                 yield state
         elif isinstance(pattern, Application):
             if term.head is pattern.head:
-                if pattern.orderless:
-                    yield _then(state, self._unordered, pattern, 0, term.args)
-                else:
-                    yield _then(state, self._ordered, pattern, 0, term.args, 0)
+                yield self._arguments(state, pattern, term.args)
+            if pattern.collapses and not (pattern.flat and term.head is pattern.head):
+                yield self._arguments(_loosened(state), pattern, pattern.collapsed(term))
         elif isinstance(pattern, AnyHead):
             if term.head is not None:
                 state = _then(state, self._ordered, pattern, 1, term.args, 0)
@@ -148,13 +162,24 @@ class _Matcher:
                 if found := _bind(state, (pattern.context,) if pattern.context else (), context):
                     yield _then(found, self.one, pattern.parts[0], inner)
 
+    def _arguments(self, state: _State, pattern: Application, items: Terms) -> _State:
+        if pattern.orderless:
+            return _then(state, self._unordered, pattern, 0, items)
+        return _then(state, self._ordered, pattern, 0, items, 0)
+
+    def _absent(self, state: _State, part: Pattern) -> Iterator[_State]:
+        if part.default is not None and (found := self._enter(_loosened(state), part, part.default)):
+            yield found
+
     def _several(self, state: _State, parent: Pattern, part: Pattern, run: _Run) -> _State | None:
         """Gives a run of arguments to a sequence variable, or wrapped, to a pattern under a flat symbol."""
         if part.arity is not Arity.ONE:
             return self._enter(state, part, run)
-        assert isinstance(parent, Application)
         items = run.value()
-        return _then(state, self.one, part, items[0] if len(items) == 1 else compound(parent.head, items))
+        if len(items) == 1:
+            return _then(state, self.one, part, items[0])
+        assert isinstance(parent, Application)
+        return _then(state, self.one, part, compound(parent.head, items))
 
     def _ordered(self, state: _State, parent: Pattern, index: int, items: Terms, start: int) -> Iterator[_State]:
         if index == len(parent.parts):
@@ -169,7 +194,9 @@ class _Matcher:
                 )
             return
         later = parent.parts[index + 1 :]
-        first, last = start + minimum((part,)), len(items) - minimum(later)
+        first, last = start + (part.arity is not Arity.ANY), len(items) - minimum(later)
+        if not parent.takes_several(part):
+            last = min(last, start + 1)
         if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
             last = next((i for i in range(start, last) if not part.accepts(items[i])), last)
         if not any(map(parent.stretches, later)):
@@ -178,6 +205,7 @@ class _Matcher:
             following = _then(state, self._ordered, parent, index + 1, items, stop)
             if found := self._several(following, parent, part, _Run(items, start, stop)):
                 yield found
+        yield from self._absent(_then(state, self._ordered, parent, index + 1, items, start), part)
 
     def _unordered(self, state: _State, parent: Application, index: int, items: Terms) -> Iterator[_State]:
         if index == len(parent.parts):
@@ -189,14 +217,14 @@ class _Matcher:
             following = _then(state, self._unordered, parent, index + 1, rest)
             if found := self._several(following, parent, part, _Run(taken, 0, len(taken), ordered=False)):
                 yield found
+        yield from self._absent(_then(state, self._unordered, parent, index + 1, items), part)
 
     def _shares(
         self, bound: dict[str, Any], parent: Application, index: int, items: Terms
     ) -> Iterator[tuple[Terms, Terms]]:
         """The ways in which one part of an orderless pattern can take from `items`, each with what is left."""
         part, later = parent.parts[index], parent.parts[index + 1 :]
-        stretches = parent.stretches(part)
-        least, most = minimum((part,)), len(items) - minimum(later) if stretches else 1
+        least, most = int(part.arity is not Arity.ANY), len(items) - minimum(later) if parent.takes_several(part) else 1
         if not any(map(parent.stretches, later)):
             least = max(least, len(items) - len(later))
         pool = items

@@ -8,7 +8,7 @@ from itertools import count
 
 from funlog.errors import RuleError, Span, suggest
 from funlog.evaluation.expressions import EACH, Environment, Expression, Kind, conjuncts, resolve
-from funlog.matching.variables import plain_name, subpatterns
+from funlog.matching.variables import optional_in, plain_name, subpatterns
 from funlog.syntax.reader import locate
 from funlog.terms import (
     Arity,
@@ -41,9 +41,14 @@ class Pattern:
     arity = Arity.ONE
     parts: tuple[Pattern, ...] = ()
     size = 1
+    default: Term | None = None  # makes this an optional argument: where it is absent, its names get this value
+    collapses = False  # whether it can match a term that lacks its head
 
     def stretches(self, part: Pattern) -> bool:
         """Whether `part` of this pattern can take other than exactly one argument."""
+        return part.default is not None or self.takes_several(part)
+
+    def takes_several(self, part: Pattern) -> bool:
         return part.arity is not Arity.ONE
 
     def spans(self, flat_head: Symbol) -> bool:
@@ -79,16 +84,27 @@ class _Composite(Pattern):
 
 
 class Application(_Composite):
-    """A head with argument patterns. Under an orderless head, `parts` are in the order they are tried."""
+    """A head with argument patterns. Under an orderless head, `parts` are in the order they are tried.
 
-    def __init__(self, head: Symbol, parts: list[Pattern], flat: bool, orderless: bool) -> None:
+    If the head has an `identity`, any term `t` can be matched as if it were `head(t)`: that is a collapse.
+    """
+
+    def __init__(
+        self, head: Symbol, parts: list[Pattern], flat: bool, orderless: bool, identity: Term | None = None
+    ) -> None:
         super().__init__(sorted(parts, key=lambda part: _freedom(part, head, flat)) if orderless else parts)
         self.head = head
         self.flat = flat
         self.orderless = orderless
+        self.identity = identity
+        self.collapses = identity is not None and minimum(self.parts) <= 1
 
-    def stretches(self, part: Pattern) -> bool:
+    def takes_several(self, part: Pattern) -> bool:
         return part.arity is not Arity.ONE or (self.flat and part.spans(self.head))
+
+    def collapsed(self, term: Term) -> tuple[Term, ...]:
+        """The arguments that `term` is taken to have in a collapse."""
+        return () if self.flat and term is self.identity else (term,)
 
     def spans(self, flat_head: Symbol) -> bool:
         return self.head is flat_head
@@ -115,18 +131,24 @@ def _freedom(part: Pattern, head: Symbol, flat: bool) -> tuple[bool, bool, bool,
     """Choosy patterns go first, and an anonymous sequence last, where it just takes the rest."""
     sequence = part.arity is not Arity.ONE
     unconstrained = isinstance(part, Blank) and not (part.names or part.head_test)
-    return sequence or (flat and part.spans(head)), unconstrained, not isinstance(part, Literal), type(part) is Blank
+    stretches = sequence or part.default is not None or (flat and part.spans(head))
+    return stretches, unconstrained, not isinstance(part, Literal), type(part) is Blank
 
 
 def minimum(parts: tuple[Pattern, ...]) -> int:
     """The fewest arguments that `parts` can match."""
-    return sum(part.arity is not Arity.ANY for part in parts)
+    return sum(part.arity is not Arity.ANY and part.default is None for part in parts)
+
+
+def is_loose(pattern: Pattern) -> bool:
+    """Whether a match may do without an argument, or without a head."""
+    return any(part.collapses or part.default is not None for part in walk(pattern))
 
 
 def copies(parent: Pattern, index: int) -> tuple[int, int | None]:
     """How often the variable at `index` occurs from there on, and how many arguments the rest take, if fixed."""
     names = set(parent.parts[index].names)
-    others = [later for later in parent.parts[index + 1 :] if names.isdisjoint(later.names)]
+    others = [part for part in parent.parts[index + 1 :] if names.isdisjoint(part.names) or part.default is not None]
     return len(parent.parts) - index - len(others), None if any(map(parent.stretches, others)) else len(others)
 
 
@@ -153,7 +175,7 @@ class _Preparation:
         open_terms: set[Term] = set()
         for term in subterms(root, subpatterns):
             marked = isinstance(term, Variable) or isinstance(term.head, forms.Marker)
-            if marked or not open_terms.isdisjoint(term.args):
+            if marked or self._meets_identity(term) or not open_terms.isdisjoint(term.args):
                 open_terms.add(term)
         # A tree walk, not a fold: two equal anonymous tests must get different hidden names.
         done: list[Pattern] = []
@@ -170,8 +192,15 @@ class _Preparation:
                 waiting += [(term, True), *[(child, False) for child in reversed(children)]]
         return done[0]
 
+    def _meets_identity(self, term: Term) -> bool:
+        """Whether a term without variables must still be matched piece by piece, since building it would change it."""
+        theory = self._environment.theory
+        if term.head not in theory.identities:
+            return False
+        return len(term.args) < 2 or theory.identities[term.head] in map(theory.canonical, term.args)
+
     def _node(self, term: Term, parts: list[Pattern]) -> Pattern:
-        head = term.head
+        head, theory = term.head, self._environment.theory
         if isinstance(term, Variable):
             return _named(Blank(term.arity, term.head_test), term.name)
         if head is forms.NAMED or head is forms.INSIDE:
@@ -182,19 +211,37 @@ class _Preparation:
             return self._guarded(parts[0], term.args[1], self._variables)
         if head is forms.TESTED:
             return self._tested(parts[0], plain_name(term.args[1]))
+        if head is forms.OPTIONAL:
+            return parts[0]  # the enclosing symbol gives it its default
+        if head is forms.DEFAULT:
+            return _with_default(parts[0], theory.canonical(term.args[1]))
         if head is forms.EITHER:
             return Either([option for part in parts for option in _opened(part, isinstance(part, Either))])
+        assert head is not None
+        parts = [self._as_argument(part, written, head) for part, written in zip(parts, term.args, strict=True)]
         if head is forms.ANY_HEAD:
             return AnyHead(parts)
-        assert head is not None
-        flat, orderless = head in self._environment.theory.flat, head in self._environment.theory.orderless
+        flat, orderless = head in theory.flat, head in theory.orderless
         if flat:
             parts = [inner for part in parts for inner in _flattened(part, head)]
-        return Application(head, _with_one_rest(parts) if orderless else parts, flat, orderless)
+        parts = _with_one_rest(parts) if orderless else parts
+        return Application(head, parts, flat, orderless, theory.identities.get(head))
+
+    def _as_argument(self, part: Pattern, written: Term, head: Symbol) -> Pattern:
+        optional = optional_in(written)
+        if optional is None or optional.head is not forms.OPTIONAL:
+            return part
+        identity = self._environment.theory.identities.get(head)
+        if identity is None:
+            variable, free = optional.args[0], head is forms.ANY_HEAD
+            problem = f"{optional} may stand for an identity, but {'a variable head' if free else head} has none"
+            declare = "" if free else f"declare one (identity {head} = ...), or "
+            raise RuleError(problem, locate(self._at, variable), f"{declare}give a default, as in {variable}:0")
+        return _with_default(part, identity)
 
     def _guarded(self, pattern: Pattern, guard: Term, variables: Mapping[str, Kind]) -> Pattern:
         pattern = copy.copy(pattern)
-        pattern.guards += tuple(conjuncts(resolve(guard, variables, self._environment)))
+        pattern.guards += tuple(conjuncts(resolve(guard, variables, self._environment, is_guard=True)))
         return pattern
 
     def _tested(self, pattern: Pattern, test: Term) -> Pattern:
@@ -211,6 +258,12 @@ class _Preparation:
 def _named(pattern: Pattern, name: str) -> Pattern:
     pattern = copy.copy(pattern)
     pattern.names += (name,) if name else ()
+    return pattern
+
+
+def _with_default(pattern: Pattern, default: Term) -> Pattern:
+    pattern = copy.copy(pattern)
+    pattern.default = default
     return pattern
 
 

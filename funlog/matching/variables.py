@@ -11,13 +11,26 @@ from funlog.syntax.reader import locate
 from funlog.terms import Arity, Symbol, Term, Variable, forms, subterms
 
 _NOUNS = {Kind.TERM: "a single term", Kind.SEQUENCE: "a sequence", Kind.CONTEXT: "a context"}
-_WRAPPED_AT = {forms.NAMED: 1, forms.GUARDED: 0, forms.TESTED: 0}
+_WRAPPED_AT = {forms.NAMED: 1, forms.GUARDED: 0, forms.TESTED: 0, forms.OPTIONAL: 0, forms.DEFAULT: 0}
+
+
+def arity_of(pattern: Term) -> Arity:
+    while pattern.head in _WRAPPED_AT:
+        pattern = pattern.args[_WRAPPED_AT[pattern.head]]
+    return pattern.arity if isinstance(pattern, Variable) else Arity.ONE
 
 
 def is_sequence(pattern: Term) -> bool:
+    return arity_of(pattern) is not Arity.ONE
+
+
+def optional_in(pattern: Term) -> Term | None:
+    """The `x_.` or `x_:d` that `pattern` is, but for its names, tests and guards."""
     while pattern.head in _WRAPPED_AT:
+        if pattern.head is forms.OPTIONAL or pattern.head is forms.DEFAULT:
+            return pattern
         pattern = pattern.args[_WRAPPED_AT[pattern.head]]
-    return isinstance(pattern, Variable) and pattern.arity is not Arity.ONE
+    return None
 
 
 def subpatterns(pattern: Term) -> tuple[Term, ...]:
@@ -103,10 +116,25 @@ class Scope:
                 self._expect_one_term(child, "an alternative" if head is forms.EITHER else "the inside of a context")
         elif head is forms.ANY_HEAD:
             self._expect_one_term(part.args[0], "a head")
+        elif head is forms.OPTIONAL or head is forms.DEFAULT:
+            self._check_optional(part)
         elif head in (forms.RULE, forms.THEN, forms.OPTION, forms.PLUG):
             self._refuse(part, f"{head.name} cannot be part of a pattern")
 
+    def _check_optional(self, optional: Term) -> None:
+        variable = optional.args[0]
+        assert isinstance(variable, Variable)
+        if variable.arity is not Arity.ONE:
+            mend = f"for a sequence that may be empty, write {Variable(variable.name, Arity.ANY, variable.head_test)}"
+            self._refuse(variable, f"{variable} is a sequence, but only a single argument can be optional", mend)
+        inner = [part for default in optional.args[1:] for part in subterms(default)]
+        if any(isinstance(part, Variable) or isinstance(part.head, forms.Marker) for part in inner):
+            mend = f"to give a pattern a name, write {variable.name or 'x'}: {optional.args[1]}"
+            self._refuse(variable, f"the default of {variable} must be a term without variables", mend)
+
     def _expect_one_term(self, pattern: Term, role: str) -> None:
+        if optional := optional_in(pattern):
+            self._refuse(optional.args[0], f"{optional} is an optional argument, but here it is {role}")
         if is_sequence(pattern):
             self._refuse(pattern, f"{role} must be one term, but {pattern} is a sequence", f"write [{pattern}]")
 

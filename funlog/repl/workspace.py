@@ -79,9 +79,13 @@ class Workspace:
             self._expect_label(label)
             yield from self._statements(label)
             return
-        for kind in ("flat", "orderless", "restricted_flat"):
+        if program.includes_functions:
+            yield "include <functions>"
+        for kind in ("flat", "orderless", "restricted_flat", "inert"):
             if symbols := getattr(program, kind):
                 yield f"{kind} {', '.join(sorted(map(str, symbols)))}"
+        if program.identity:
+            yield "identity " + ", ".join(sorted(f"{name} = {element}" for name, element in program.identity.items()))
         for name in program.labels:
             yield from self._statements(name)
 

@@ -11,7 +11,7 @@ from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError, Span
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Expression, Kind, resolve
-from funlog.matching.matcher import matches
+from funlog.matching.matcher import LooseMatch, is_idle, matches
 from funlog.matching.patterns import Pattern, prepare, walk
 from funlog.matching.variables import Scope
 from funlog.terms import Term, compound, forms
@@ -139,7 +139,9 @@ class LinkedRule(MatchingRule):
 
     def proceed(self, term: Term, bindings: Bindings, pending: Stack, run: Run, done: int = 0) -> Iterator[State]:
         if done == len(self.clauses):
-            yield run.step(self.source, term, evaluate(self.right, bindings, run.theory), bindings, pending)
+            result = evaluate(self.right, bindings, run.theory)
+            if not is_idle(bindings, term, result):
+                yield run.step(self.source, term, result, bindings, pending)
         else:
             run.budget.spend(_WORK_PER_CLAUSE)
             clause = self.clauses[done]
@@ -159,8 +161,9 @@ class AwaitedClause(Frame):
         self.bindings = bindings
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Iterator[State]:
+        kind = LooseMatch if isinstance(self.bindings, LooseMatch) else dict  # only the left side's match decides
         try:
             for bindings in matches(self.rule.clauses[self.index].pattern, term, run.theory, run.budget, self.bindings):
-                yield from self.rule.proceed(self.redex, bindings, pending, run, self.index + 1)
+                yield from self.rule.proceed(self.redex, kind(bindings), pending, run, self.index + 1)
         except EvaluationError as error:
             raise error.located(self.rule.source.at) from None

@@ -108,6 +108,10 @@ def _marked(head: Symbol, args: tuple[Term, ...]) -> list[Piece]:
         return ["(", (args[0], 0), " :> ", *[(part, 0) for part in args[1:]], ")"]
     if head is forms.WHERE:
         return [" where ", (args[0], 0), " := ", (args[1], Level.NAMED), " @ ", (args[2], 0)]
+    if head is forms.OPTIONAL:
+        return [(args[0], 0), "."]
+    if head is forms.DEFAULT:
+        return [(args[0], 0), ":", (args[1], Level.FACTOR if isinstance(args[1], Number) else Level.PRIMARY)]
     if head is forms.ANY_HEAD:
         return [(args[0], 0), *separated("(", args[1:], ", ", ")")]
     return [(args[0], 0), "<", (args[1], Level.SUM), ">"]

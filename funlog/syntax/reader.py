@@ -221,6 +221,8 @@ class _Builder:
     either = _node(forms.EITHER)
     then = _node(forms.THEN)
     tested = _node(forms.TESTED)
+    optional = _node(forms.OPTIONAL)
+    with_default = _node(forms.DEFAULT)
     option = _node(forms.OPTION)
     or_ = _node(forms.OR)
     and_ = _node(forms.AND)
@@ -238,6 +240,9 @@ class _Builder:
     power = _node(forms.POWER)
 
     include = _statement("include")
+    include_library = _statement("include_library")
+    identity = _statement("identity")
+    inert = _statement("inert")
     flat = _statement("flat")
     orderless = _statement("orderless")
     restricted_flat = _statement("restricted_flat")
