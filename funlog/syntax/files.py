@@ -1,4 +1,4 @@
-"""The one reader that every kind of file goes through."""
+"""The one reader that every kind of file goes through, and the one writer."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import codecs
 import io
 import os
 import re
+import stat
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 
 from funlog.errors import ParseError, Source, Span
 from funlog.resources.limits import MAX_FILE_BYTES
@@ -45,6 +46,26 @@ def opened(path: str | os.PathLike[str], at: Span | None = None) -> Iterator[io.
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise ParseError(f"cannot read {os.fspath(path)}: {reason.lower()}", at) from None
+
+
+def write_whole(path: str, parts: Iterable[bytes]) -> None:
+    """Replaces the file only once all of it is written, so that a failure leaves the old one as it was."""
+    mode = os.stat(path).st_mode if os.path.exists(path) else None
+    if mode is not None and not (stat.S_ISREG(mode) and os.access(path, os.W_OK)):
+        with open(path, "wb") as file:  # a pipe or device takes the bytes, and a protected file refuses them
+            file.writelines(parts)
+        return
+    target = os.path.realpath(path)  # a link stays a link
+    unfinished = os.path.join(os.path.dirname(target), f".funlog-{os.urandom(6).hex()}")
+    try:
+        with open(unfinished, "xb") as file:
+            if mode is not None:
+                os.chmod(unfinished, stat.S_IMODE(mode))
+            file.writelines(parts)
+        os.replace(unfinished, target)
+    finally:
+        with suppress(OSError):
+            os.remove(unfinished)
 
 
 def decode_source(data: bytes, name: str, comments: str = HASH_COMMENTS) -> Source:

@@ -12,7 +12,10 @@ import re
 import zlib
 from typing import Any, NamedTuple
 
-_FORMAT = 2
+from funlog.syntax.files import write_whole
+
+_FORMAT = 3
+_CHECKSUM_BYTES = 4
 END = "$END"
 
 
@@ -32,39 +35,38 @@ class Tables(NamedTuple):
 def load_tables(path: str, starts: tuple[str, ...]) -> Tables:
     with open(path, encoding="utf-8") as file:
         grammar = file.read()
-    fingerprint = (_FORMAT, grammar, starts)
-    name = f"{os.path.basename(path)}.{zlib.crc32(repr(fingerprint).encode()):08x}.tables"
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    places = [os.path.join(os.path.dirname(path), "__pycache__", name), os.path.join(user_cache, "funlog", name)]
-    for place in places:
-        with contextlib.suppress(OSError, EOFError, ValueError, TypeError), open(place, "rb") as cached:
-            found, fields = marshal.loads(cached.read())
-            if found == fingerprint:
-                return Tables(*fields)
+    fingerprint = repr((_FORMAT, grammar, starts)).encode()
+    place = os.path.join(_cache_folder(), f"{os.path.basename(path)}.{zlib.crc32(fingerprint):08x}.tables")
+    with contextlib.suppress(OSError, EOFError, ValueError, TypeError), open(place, "rb") as cached:
+        checksum, content = cached.read(_CHECKSUM_BYTES), cached.read()
+        if checksum == _checksum(content) and content.startswith(fingerprint):
+            return Tables(*marshal.loads(content[len(fingerprint) :]))
     tables = _build(grammar, starts)
-    for place in places:
-        with contextlib.suppress(OSError):
-            os.makedirs(os.path.dirname(place), exist_ok=True)
-            partial = f"{place}.{os.getpid()}"
-            with open(partial, "wb") as output:
-                marshal.dump((fingerprint, tuple(tables)), output)
-            os.replace(partial, place)
-            break
+    content = fingerprint + marshal.dumps(tuple(tables))
+    with contextlib.suppress(OSError):
+        os.makedirs(os.path.dirname(place), exist_ok=True)
+        write_whole(place, [_checksum(content), content])
     return tables
+
+
+def _cache_folder() -> str:
+    """The user's. A file among the installed ones would keep `pip uninstall` from removing their folder."""
+    named = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return os.path.join(named or os.path.expanduser("~/.cache"), "funlog")
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES)
 
 
 def _build(grammar: str, starts: tuple[str, ...]) -> Tables:
     from lark import Lark
-    from lark.parsers.lalr_analysis import Shift
 
     lark: Any = Lark(grammar, parser="lalr", lexer="basic", start=list(starts), maybe_placeholders=False)
-    table = lark.parser.parser._parse_table  # noqa: SLF001
+    table = lark.parse_interactive("", starts[0]).parser_state.parse_conf.parse_table
     numbers = {rule: n for n, rule in enumerate(lark.rules)}
     actions = [
-        {
-            _plain(symbol): to if action is Shift else ~numbers[to]
-            for symbol, (action, to) in table.states[state].items()
-        }
+        {_plain(symbol): to if isinstance(to, int) else ~numbers[to] for symbol, (_, to) in table.states[state].items()}
         for state in range(len(table.states))
     ]
     productions = [_production(rule) for rule in lark.rules]
@@ -98,4 +100,5 @@ def _scanner(lark: Any) -> tuple[str, dict[str, str], dict[str, str]]:
     tokens += [f"(?P<t{n}>{t.pattern.to_regexp()})" for n, t in enumerate(patterns)]
     signs = "|".join(map(re.escape, sorted(literals, key=len, reverse=True))) or "(?!)"
     tokens += [f"(?P<sign>{signs})", r"(?P<end>\Z)", r"(?P<stray>[\s\S])"]
-    return f"(?:{ignored or '(?!)'})*+(?:{'|'.join(tokens)})", {**groups, "end": END}, literals
+    # The repeated group is atomic since Python 3.11.2 would keep what a failed last round had taken.
+    return f"(?>{ignored or '(?!)'})*+(?:{'|'.join(tokens)})", {**groups, "end": END}, literals

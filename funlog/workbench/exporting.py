@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
-from importlib import import_module
+from collections.abc import Callable, Iterator, Sequence
 
 from funlog.errors import FunLogError
+from funlog.syntax.files import write_whole
 from funlog.workbench.derivation import Derivation
 from funlog.workbench.tree import SearchTree
 
 MAX_EXPORTED = 2000  # steps of one tree
 
-# Each module has `document(trees, most_drawn) -> str`.
-_MODULES = {".json": "json_format", ".dot": "views.dot", ".gv": "views.dot", ".html": "views.html"}
+_EXTENSIONS = (".json", ".html", ".dot", ".gv")
 
 
 def check_path(path: str) -> None:
     folder = os.path.dirname(path)
-    if _extension(path) not in _MODULES:
+    if _extension(path) not in _EXTENSIONS:
         raise FunLogError(f"cannot tell the format of {path}", mend="end the name with .html, .dot or .json")
     if folder and not os.path.isdir(folder):
         raise FunLogError(f"there is no folder {folder}", mend="make it first")
@@ -27,12 +26,21 @@ def check_path(path: str) -> None:
 def export(trees: Sequence[SearchTree], path: str | os.PathLike[str], most_drawn: int | None = None) -> None:
     name = os.fspath(path)
     check_path(name)
-    text = import_module(f"funlog.workbench.{_MODULES[_extension(name)]}").document(trees, most_drawn)
+    text = _writer(_extension(name))(trees, most_drawn)
     try:
-        with open(name, "w", encoding="utf-8") as file:
-            file.write(text)
+        write_whole(name, [text.encode()])
     except OSError as error:
         raise FunLogError(f"cannot write {name}: {(error.strerror or str(error)).lower()}") from None
+
+
+def _writer(extension: str) -> Callable[[Sequence[SearchTree], int | None], str]:
+    if extension == ".json":
+        from funlog.workbench.json_format import document
+    elif extension == ".html":
+        from funlog.workbench.views.html import document
+    else:
+        from funlog.workbench.views.dot import document
+    return document
 
 
 def _extension(path: str) -> str:
