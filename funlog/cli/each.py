@@ -27,13 +27,7 @@ _PRECEDENCE = (Status.BAD_INPUT, Status.LIMIT, Status.RESULT, Status.NO_RESULT)
 
 def apply_to_each(strategy: Strategy, program: Program, session: Session) -> Status:
     arguments = session.arguments
-    options = Options(
-        search=arguments.search,
-        max_steps=arguments.max_steps,
-        timeout=arguments.timeout,
-        memo=not arguments.no_memo,
-        stats=session.stats,
-    )
+    options = session.options(arguments.search) | Options(max_steps=arguments.max_steps, timeout=arguments.timeout)
     job = LineJob(program, strategy, options, None if arguments.all else arguments.limit or 1, prints=True)
     counts = dict.fromkeys(_PRECEDENCE, 0)
     progress = Progress(lambda: _describe(counts))

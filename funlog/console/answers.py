@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
-from contextlib import closing
+import sys
+from collections.abc import Generator, Iterable
+from contextlib import closing, suppress
 from itertools import islice
 
 from funlog.console.process import Status, report
@@ -52,7 +53,7 @@ def print_results(found: Generator[Term, None, None], notation: Notation, sessio
         with closing(found):
             for count, result in enumerate(found, 1):
                 if session.arguments.json:
-                    texts.append(notation.show(result))
+                    texts.append(session.text_of(result, notation))
                 else:
                     session.print_term(result, notation)
                 if count == limit:
@@ -72,4 +73,13 @@ def _print_json(session: Session, texts: list[str], *, complete: bool) -> None:
         import json
 
         session.progress.clear()
-        print(json.dumps({"results": texts, "complete": complete}), flush=True)
+        print_json("results", map(json.dumps, texts), complete=complete)
+
+
+def print_json(key: str, items: Iterable[str], *, complete: bool) -> None:
+    """Prints `{key: [items], "complete": ...}`, an item at a time. The items are in JSON already."""
+    with suppress(BrokenPipeError):  # the run is over, and its status stands
+        sys.stdout.write(f'{{"{key}": [')
+        for index, item in enumerate(items):
+            sys.stdout.writelines((", " if index else "", item))
+        print(f'], "complete": {"true" if complete else "false"}}}', flush=True)

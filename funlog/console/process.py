@@ -1,19 +1,21 @@
-"""What our commands share as processes: exit statuses, the standard streams, and errors without tracebacks."""
+"""What our commands share as processes: exit statuses, and errors and warnings without tracebacks."""
 
 from __future__ import annotations
 
 import contextlib
 import gc
-import io
 import os
 import sys
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from enum import IntEnum
-from typing import NoReturn
+from functools import cache
+from typing import Any, NoReturn
 
-from funlog.errors import FunLogError, LimitExceeded, Source
+from funlog.console.streams import discard, prepare_streams
+from funlog.errors import FunLogError, FunLogWarning, LimitExceeded, Source
 from funlog.resources.budget import out_of_memory
-from funlog.resources.cpython import RELAXED_THRESHOLD
+from funlog.resources.collector import take_over_collector
 from funlog.resources.limits import MAX_FILE_BYTES
 from funlog.syntax.files import HASH_COMMENTS, decode_source
 
@@ -32,13 +34,22 @@ def report(message: object) -> None:
     print(message, file=sys.stderr)
 
 
+@cache
+def note_once(note: str) -> None:
+    """Advice for a person: a script's messages do not get it."""
+    if sys.stderr.isatty():
+        report(f"note: {note}")
+
+
 def guarded(command: str, action: Callable[[], int]) -> int:
-    """The status of `action`, or that of the error that ended it."""
+    """The status of `action`, or that of the error that ended it. Its warnings are printed as notes."""
     try:
-        status = action()
-        sys.stdout.flush()
+        with _warnings_as_notes(command):
+            status = action()
+        with contextlib.suppress(BrokenPipeError):
+            sys.stdout.flush()
         return status
-    except FunLogError as error:
+    except (FunLogError, FunLogWarning) as error:  # `python -W error` raises warnings
         report(f"{command}: {error}")
         return Status.LIMIT if isinstance(error, LimitExceeded) else Status.BAD_INPUT
     except MemoryError:
@@ -54,16 +65,36 @@ def guarded(command: str, action: Callable[[], int]) -> int:
         return Status.BAD_INPUT
 
 
+class _Notes:
+    """Stands in for `warnings.showwarning`. It prints each of our warnings once, without Python's file and line."""
+
+    def __init__(self, command: str) -> None:
+        self._command = command
+        self._usual = warnings.showwarning
+        self._shown: set[str] = set()
+
+    def __call__(self, message: Warning | str, *details: Any, **named: Any) -> None:
+        if not isinstance(message, FunLogWarning):
+            self._usual(message, *details, **named)
+        elif (text := str(message)) not in self._shown:
+            self._shown.add(text)
+            report(f"{self._command}: warning: {text}")
+
+
+@contextlib.contextmanager
+def _warnings_as_notes(command: str) -> Iterator[None]:
+    with warnings.catch_warnings():
+        if not isinstance(warnings.showwarning, _Notes):  # else this is a statement of the REPL
+            warnings.showwarning = _Notes(command)
+            warnings.filterwarnings("always", category=FunLogWarning, append=bool(sys.warnoptions))
+        yield
+
+
 def run_as_process(main: Callable[[], int]) -> NoReturn:
     """For entry points only: it changes settings of the interpreter, and ends the process."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # An ASCII locale is rarely meant, and what we print must read back.
-            ascii_only = stream.encoding.lower() in ("ascii", "ansi_x3.4-1968", "us-ascii")
-            stream.reconfigure(encoding="utf-8" if ascii_only else None, errors="backslashreplace")
-    sys.stdin = sys.stdin or open(os.devnull)  # noqa: SIM115 (a closed input reads as an empty one)
+    prepare_streams()
     sys.argv[1:] = map(_as_utf8, sys.argv[1:])
-    gc.set_threshold(RELAXED_THRESHOLD)  # searches allocate much and make few cycles
+    take_over_collector()
     try:
         status = main()
     except SystemExit as stop:
@@ -71,7 +102,7 @@ def run_as_process(main: Callable[[], int]) -> NoReturn:
     try:
         sys.stdout.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout.fileno())
     gc.freeze()  # spares the interpreter a last pass over all that is left
     sys.exit(status)
 

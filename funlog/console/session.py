@@ -6,14 +6,15 @@ import sys
 from argparse import Namespace
 from collections.abc import Generator
 from time import monotonic
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias
 
+from funlog.console.process import note_once
 from funlog.console.progress import Progress
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Observers
-from funlog.launch.start import start_run
+from funlog.launch.start import Options, start_run
 from funlog.program import Program
 from funlog.resources.budget import Budget
 from funlog.syntax.notation import Notation, Piece
@@ -22,6 +23,8 @@ from funlog.terms import Term
 if TYPE_CHECKING:
     from funlog.console.inspection import Inspection
     from funlog.parallel.workers import ExecutorLike
+
+Search: TypeAlias = Literal["depth", "breadth", "best"]
 
 _FLUSH_SECONDS = 0.02
 _MOST_SPELLED = 1000
@@ -40,6 +43,7 @@ class Session:
         self.stats = Stats() if arguments.stats else None
         self.progress = Progress(lambda: f"{self.budget.steps:,} steps")
         self.budget.on_poll = self._on_poll
+        self.budget.on_note = self._on_note
         self._to_terminal = sys.stdout.isatty()
         self._flush_due = 0.0
         self._notation: Notation | None = None
@@ -59,13 +63,18 @@ class Session:
         if self._inspection is not None:
             self._inspection.finish()
 
+    def options(self, search: Search) -> Options:
+        """What the flags ask of every run, apart from the budget."""
+        arguments = self.arguments
+        return Options(search=search, stats=self.stats, memo=not arguments.no_memo)
+
     def results(
         self,
         subject: Term,
         strategy: Strategy,
         program: Program,
         *,
-        search: Literal["depth", "breadth"] = "depth",
+        search: Search = "depth",
         only_first: bool = False,
         notation: Notation | None = None,
         observer: Observer | None = None,
@@ -74,17 +83,14 @@ class Session:
 
         def start(*observers: Observer) -> tuple[Run, Generator[Term, None, None]]:
             observers += (observer,) if observer else ()
+            options = self.options(search) | Options(program=program, executor=self.executor)
             return start_run(
                 subject,
                 strategy,
-                program=program,
-                search=search,
                 only_first=only_first,
                 budget=self.budget,
-                stats=self.stats,
-                memo=not self.arguments.no_memo,
-                executor=self.executor,
                 observer=Observers(*observers) if observers[1:] else next(iter(observers), None),
+                **options,
             )
 
         if self._inspection is None:
@@ -96,18 +102,22 @@ class Session:
         if self._inspection is not None:
             self._inspection.include(strategy, program)
 
+    def text_of(self, term: Term, notation: Notation) -> str:
+        with self.budget:
+            return notation.show(term)
+
     def print_term(self, term: Term, notation: Notation) -> None:
         """Writes one line of standard output. Lines that come close together are flushed together."""
         if self._to_terminal:
             self.progress.clear()
         if notation is not self._notation or len(self._spelled) > _MOST_SPELLED:
             self._notation, self._spelled = notation, {}
-        chunks = notation.chunks(term, self._spelled)
-        text = next(chunks)
-        for following in chunks:
-            self.budget.check_time()  # a small graph can spell more text than any timeout allows
-            sys.stdout.write(text)
-            text = following
+        with self.budget:  # a small graph can spell more text than any timeout allows
+            chunks = notation.chunks(term, self._spelled)
+            text = next(chunks)
+            for following in chunks:
+                sys.stdout.write(text)
+                text = following
         sys.stdout.write(text + "\n")
         if self._inspection is not None or monotonic() > self._flush_due:
             self._flush()
@@ -115,6 +125,10 @@ class Session:
     def _flush(self) -> None:
         sys.stdout.flush()
         self._flush_due = monotonic() + _FLUSH_SECONDS
+
+    def _on_note(self, note: str) -> None:
+        self.progress.clear()
+        note_once(note)
 
     def _on_poll(self) -> None:
         self._flush()

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from itertools import starmap
 from typing import TypeAlias
 
+from funlog.console.answers import print_json
 from funlog.console.session import Session
 from funlog.errors import LimitExceeded
 from funlog.program import Program
@@ -33,14 +34,7 @@ def print_answers(
     if shown is not None:
         answers = _noting(answers, shown)
 
-    @lru_cache(_TEXTS_KEPT)
-    def show(term: Term) -> str:
-        chunks = []
-        for chunk in notation.chunks(term):
-            chunks.append(chunk)
-            session.budget.spend(len(chunk) // 100)  # a small graph can spell more text than any budget allows
-        return "".join(chunks)
-
+    show = lru_cache(_TEXTS_KEPT)(partial(session.text_of, notation=notation))
     if session.arguments.json:
         count = _print_json(answers, found, show, session)
     elif sys.stdout.isatty() and found.problem.variables:
@@ -71,8 +65,7 @@ def _print_json(answers: Iterator[Unifier], found: Unifiers, show: _Show, sessio
     except (LimitExceeded, KeyboardInterrupt) as error:
         stop = error
     session.progress.clear()
-    complete = json.dumps(found.complete and stop is None)
-    print(f'{{"unifiers": [{", ".join(objects)}], "complete": {complete}}}', flush=True)
+    print_json("unifiers", objects, complete=found.complete and stop is None)
     if stop is not None:
         raise stop
     return len(objects)

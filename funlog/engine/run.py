@@ -13,7 +13,7 @@ from funlog.engine.stats import Stats
 from funlog.engine.trail import Observer, Reduction, Trail, Visit
 from funlog.evaluation.evaluate import Bindings
 from funlog.resources.budget import Budget, out_of_memory, too_deep
-from funlog.resources.cpython import Collector
+from funlog.resources.collector import Collector
 from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.terms import Term
 
@@ -75,8 +75,12 @@ class Run:
     def results(self, term: Term, frame: Frame) -> Generator[Term, None, None]:
         """The results of `frame` on `term`. While one is handed out, `trail` is its derivation."""
         found: set[Term] = set()
+        search = self._search((term, frame, bottom(Scope(self.fair))))
         try:
-            for result in self._search((term, frame, bottom(Scope(self.fair)))):
+            while True:
+                with self.budget:
+                    if (result := next(search, None)) is None:
+                        return
                 if self.observer:
                     self.observer.found(self.trail, result)
                 if result not in found:

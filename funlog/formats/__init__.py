@@ -4,26 +4,29 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from importlib import import_module
 
 from funlog.formats.queries import Query
 from funlog.program import Program, program_or_default
 
-# Each module has `load(path, program) -> Iterator[Query]`. Any other extension is read as `.fl`.
-_MODULES = {".rec": "rec", ".ari": "ari"}
+_FORMATS = {".rec": "rec", ".ari": "ari"}  # any other extension is read as `.fl`
 
 
 def format_of(path: str) -> str:
-    """The name of the module that reads the file."""
-    return _MODULES.get(os.path.splitext(path)[1].lower(), "fl")
+    """The name of the format in which the file is read."""
+    return _FORMATS.get(os.path.splitext(path)[1].lower(), "fl")
 
 
 def queries_of(path: str | os.PathLike[str], program: Program) -> Iterator[Query]:
     """Declares what the file declares as it is read, and yields each query at the point where it stands."""
     name = os.fspath(path)
-    module = import_module(f"{__name__}.{format_of(name)}")
-    queries: Iterator[Query] = module.load(name, program)
-    return queries
+    match format_of(name):
+        case "rec":
+            from funlog.formats.rec import load as read
+        case "ari":
+            from funlog.formats.ari import load as read
+        case _:
+            from funlog.formats.fl import load as read
+    return read(name, program)
 
 
 def load(path: str | os.PathLike[str], *, program: Program | None = None) -> Program:

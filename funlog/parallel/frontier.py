@@ -57,7 +57,8 @@ class Frontier(PlainLinker):
             return strategy.linked(self)
         if not any(strategy.parts()) and not isinstance(strategy, Elementary | Ref):
             return run.linker.link(strategy)
-        return _Move(self, MoveJob(self._make_linker, strategy, run.distinct, run.memo, run.budget.max_steps))
+        job = MoveJob(self._make_linker, strategy, run.distinct, run.memo, run.native, run.budget.max_steps)
+        return _Move(self, job)
 
     def _has_closure(self, strategy: Strategy) -> bool:
         """Closures in a rule's premises or in a depth-first part do not count: they stay within one move."""

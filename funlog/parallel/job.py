@@ -101,12 +101,8 @@ class LineJob(NamedTuple):
         return self.program.notation.read(Source(line.subject, line.name, line.number).whole())
 
     def _text(self, term: Term, budget: Budget) -> str:
-        chunks: list[str] = []
-        for chunk in self.program.notation.chunks(term):
-            if chunks:  # a small graph can spell more text than any budget allows
-                budget.poll()
-            chunks.append(chunk)
-        return "".join(chunks)
+        with budget:  # a small graph can spell more text than any budget allows
+            return self.program.notation.show(term)
 
 
 def add_counts(total: Stats, part: Stats, original: Callable[[Elementary], Elementary]) -> None:

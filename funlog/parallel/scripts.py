@@ -61,6 +61,7 @@ class MoveJob(NamedTuple):
     move: Strategy
     distinct: bool
     memo: bool
+    native: bool
     max_steps: int
 
     def perform(self, items: Sequence[Term], deadline: float) -> Scripts:
@@ -77,7 +78,8 @@ class MoveJob(NamedTuple):
         budget.on_poll = on_poll
         try:
             frame = _Keep(linker.link(self.move))
-            return _Recorder(linker, budget, fair=True, distinct=self.distinct, memo=self.memo).record(term, frame)
+            recorder = _Recorder(linker, budget, fair=True, distinct=self.distinct, memo=self.memo, native=self.native)
+            return recorder.record(term, frame)
         except Exception:
             return None
 

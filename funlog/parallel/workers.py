@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
@@ -10,9 +11,9 @@ from functools import lru_cache, partial
 from time import monotonic
 from typing import Any, Protocol, TypeAlias
 
-from funlog.errors import FunLogError
+from funlog.errors import FunLogError, warn
 from funlog.parallel.parcels import pack, unpack
-from funlog.parallel.pool import Pool
+from funlog.parallel.pool import Pool, take_warnings
 
 # Items travel in chunks that take about this long, which hides the cost of a task and still lets results stream.
 _CHUNK_SECONDS = 0.05
@@ -20,6 +21,7 @@ _LARGEST_CHUNK = 512
 _TASKS_PER_WORKER = 3
 _WAIT_SECONDS = 0.05
 _MOST_PER_CORE = 32
+_MOST_ON_WINDOWS = 61  # a process pool there takes no more
 
 
 class Submitting(Protocol):
@@ -56,6 +58,8 @@ class Workers:
                 raise FunLogError(
                     f"{self.count:,} processes are too many for this machine", mend=f"ask for up to {most}"
                 )
+            if sys.platform == "win32":
+                self.count = min(self.count, _MOST_ON_WINDOWS)
         elif isinstance(executor, int | type) or not hasattr(executor, "submit"):
             raise FunLogError(
                 f"{executor!r} is not an executor",
@@ -80,8 +84,10 @@ class Workers:
 
     def reply(self, future: Future[bytes], meanwhile: Callable[[], None]) -> tuple[Any, float]:
         """What the job gave, and how many seconds it took."""
-        reply: tuple[Any, float] = unpack(self._wait(future, meanwhile))
-        return reply
+        outcome, seconds, warnings = unpack(self._wait(future, meanwhile))
+        for warning in warnings:
+            warn(warning.problem, warning.at, warning.mend)
+        return outcome, seconds
 
     def is_lost(self, future: Future[bytes]) -> bool:
         """Whether the task went down with a pool that has since been replaced."""
@@ -171,4 +177,4 @@ def _unpack_job(parcel: bytes) -> Job:
 
 def _perform(job: bytes, items: bytes) -> bytes:
     perform, started = _unpack_job(job).perform, monotonic()
-    return pack((perform(unpack(items), started + 4 * _CHUNK_SECONDS), monotonic() - started))
+    return pack((perform(unpack(items), started + 4 * _CHUNK_SECONDS), monotonic() - started, take_warnings()))

@@ -8,7 +8,8 @@ needs no budget in hand: it goes to the one that is in force, so the code that b
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain
 from time import monotonic
@@ -16,7 +17,7 @@ from typing import Self, TypeVar
 
 from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.resources.limits import MAX_EVALUATION_DEPTH, MAX_WORK_PER_STEP
-from funlog.resources.memory import Ceiling
+from funlog.resources.memory import Ceiling, memory_in_use
 
 T = TypeVar("T")
 
@@ -45,6 +46,7 @@ class Budget:
         self.max_steps = sys.maxsize if max_steps is None else max_steps
         self.allowance = self._granted = 64  # work left until the next poll
         self.on_poll: Callable[[], None] = lambda: None  # called every few milliseconds
+        self.on_note: Callable[[str], None] = lambda note: None  # takes advice that a command may show its user
         self._timeout = timeout
         self._started = self._polled = self._memory_polled = monotonic()
         self._idle_work = self._steps_polled = 0
@@ -63,6 +65,19 @@ class Budget:
     def restart_clock(self) -> None:
         """Grants the time budget anew, as when a user asks for one more result."""
         self._started = monotonic()
+
+    def seconds_left(self) -> float:
+        return float("inf") if self._timeout is None else self._started + self._timeout - monotonic()
+
+    @contextmanager
+    def uncharged(self) -> Iterator[None]:
+        """Gives back the memory that is taken inside the block, which is the process's and not this run's."""
+        before = memory_in_use().resident
+        try:
+            yield
+        finally:
+            if self._ceiling is not None:
+                self._ceiling.bytes += max(0, memory_in_use().resident - before)
 
     def count_steps(self, count: int = 1) -> None:
         self.steps += count

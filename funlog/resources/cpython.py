@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 from _thread import RLock
 from collections.abc import Callable
 from typing import TypeVar
 
+from funlog.resources.collector import Collector as Collector
+from funlog.resources.collector import collector_paused as collector_paused
 from funlog.resources.limits import MAX_EVALUATION_DEPTH
 
 A = TypeVar("A")
 R = TypeVar("R")
-
-RELAXED_THRESHOLD = 200_000  # new objects between two passes of the collector
 
 
 class _SharedSetting:
@@ -43,50 +42,8 @@ def _raise_recursion_limit() -> Callable[[], None]:
     return lambda: sys.setrecursionlimit(before)
 
 
-def _pause_collector() -> Callable[[], None]:
-    enabled = gc.isenabled()
-    gc.disable()
-
-    def restore() -> None:
-        if gc.get_count()[0] > RELAXED_THRESHOLD and not gc.get_freeze_count():
-            # Makes all objects old at once. Else the collector would walk millions of new terms three times.
-            gc.freeze()
-            gc.unfreeze()
-        if enabled:
-            gc.enable()
-
-    return restore
-
-
-def _relax_collector() -> Callable[[], None]:
-    before = gc.get_threshold()
-    gc.set_threshold(before[0] and max(before[0], RELAXED_THRESHOLD), *before[1:])
-    return lambda: gc.set_threshold(*before)
-
-
 # Only for plain calls of Python functions. Generators, `f(*args)` and calls through C use the C stack.
 deep_recursion = _SharedSetting(_raise_recursion_limit)
-
-# Terms form no cycles, so while they are built in bulk the collector's passes find nothing.
-collector_paused = _SharedSetting(_pause_collector)
-_collector_relaxed = _SharedSetting(_relax_collector)
-
-
-class Collector:
-    """Lets a long search run the collector less often. It cannot pause it, since the user's rules may leave cycles."""
-
-    def __init__(self) -> None:
-        self._relaxed = False
-
-    def relax(self) -> None:
-        if not self._relaxed:
-            self._relaxed = True
-            _collector_relaxed.__enter__()
-
-    def restore(self) -> None:
-        if self._relaxed:
-            self._relaxed = False
-            _collector_relaxed.__exit__()
 
 
 def with_roomy_stack(function: Callable[[A], R], argument: A) -> R:

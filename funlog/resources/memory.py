@@ -5,45 +5,67 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
+from typing import NamedTuple
 
 from funlog.errors import FunLogError
 from funlog.resources.limits import DEFAULT_MEMORY_MIB
+
+_first_peak: int | None = None
 
 
 class Ceiling:
     """What the process may grow to, counted from now."""
 
     def __init__(self) -> None:
-        mapped, resident = _memory_in_use()
-        self._bytes = resident + _memory_to_spare(mapped)
+        global _first_peak
+        spare, use = memory_to_spare(), memory_in_use()
+        self.bytes = use.resident + spare
+        if use.is_peak:  # it never falls, so counting from now would give each run more than the one before
+            _first_peak = _first_peak or use.resident
+            self.bytes = max(_first_peak + spare, use.resident + spare // 64)
 
     def room(self) -> int:
-        return self._bytes - _memory_in_use()[1]
+        return self.bytes - memory_in_use().resident
 
 
-def _memory_in_use() -> tuple[int, int]:
-    """Bytes of address space and resident bytes, as far as the system tells."""
+class MemoryUse(NamedTuple):
+    mapped: int  # bytes of address space
+    resident: int
+    is_peak: bool = False  # the system tells only the most that was ever held
+
+
+def memory_in_use() -> MemoryUse:
+    with contextlib.suppress(OSError), open("/proc/self/statm", "rb", buffering=0) as status:
+        mapped, resident = (int(pages) * os.sysconf("SC_PAGE_SIZE") for pages in status.read().split()[:2])
+        return MemoryUse(mapped, resident)
+    with contextlib.suppress(Exception):  # it is installed with FunLog where there is no /proc, but may be denied
+        import psutil
+
+        use = psutil.Process().memory_info()
+        return MemoryUse(use.vms, use.rss)
     if sys.platform == "win32":
-        return 0, 0
+        return MemoryUse(0, 0)
     import resource
 
-    with contextlib.suppress(OSError), open("/proc/self/statm", "rb") as status:
-        mapped, resident = status.read().split()[:2]
-        return int(mapped) * resource.getpagesize(), int(resident) * resource.getpagesize()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return peak, peak
+    return MemoryUse(peak, peak, is_peak=True)
 
 
-def _memory_to_spare(mapped: int) -> int:
+def memory_to_spare() -> int:
+    """The bytes by which a run that starts now may grow the process."""
     setting = os.environ.get("FUNLOG_MAX_MEMORY", str(DEFAULT_MEMORY_MIB))
     if not setting.isdecimal():
         raise FunLogError(f"FUNLOG_MAX_MEMORY must be a whole number of MiB, not {setting!r}")
-    spare = int(setting) << 20
-    if sys.platform != "win32":
-        import resource
+    spare, left = int(setting) << 20, address_space_left()
+    return spare if left is None else min(spare, left // 3)  # unwinding a deep run needs more than the run did
 
-        for limit in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-            cap = resource.getrlimit(limit)[0]
-            if cap != resource.RLIM_INFINITY:
-                spare = min(spare, (cap - mapped) // 3)  # unwinding a deep run needs more than the run did
-    return spare
+
+def address_space_left() -> int | None:
+    """In bytes, or None if no `ulimit` bounds it."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    caps = {resource.getrlimit(limit)[0] for limit in (resource.RLIMIT_AS, resource.RLIMIT_DATA)}
+    caps.discard(resource.RLIM_INFINITY)
+    return min(caps) - memory_in_use().mapped if caps else None

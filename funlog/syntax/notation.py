@@ -6,13 +6,17 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from funlog.errors import Span
+from funlog.resources.budget import WIDE, charge, paced
 from funlog.terms import Symbol, Term
 
 # Text, or a subterm with the lowest precedence that it may have there without brackets.
 Piece: TypeAlias = str | tuple[Term, int]
 
 _PIECES_PER_CHUNK = 4096
+_CHUNK_CHARACTERS = 2**16
+_CHARACTERS_PER_ITEM = 8
 _LONG_NEST = 8
+_NEST_PER_PIECE = 256
 
 
 class Notation:
@@ -32,7 +36,10 @@ class Notation:
     def show(self, term: Term, limit: int | None = None) -> str:
         """The text of `term`, cut to `limit` characters if that is given."""
         if limit is None:
-            return "".join(self.chunks(term))
+            chunks = list(self.chunks(term))
+            if len(chunks) > 1:
+                charge(sum(map(len, chunks)) // _CHARACTERS_PER_ITEM)  # room for the whole text, and for a copy
+            return "".join(chunks)
         text = ""
         for chunk in self.chunks(term):
             text += chunk
@@ -43,7 +50,7 @@ class Notation:
     def chunks(self, root: Term, spelled: dict[Piece, str] | None = None) -> Iterator[str]:
         """The text of `root` in parts: a small shared graph can stand for more text than fits in memory.
 
-        `spelled` keeps the text of atoms, for a caller that prints many terms.
+        It is charged to the budget in force. `spelled` keeps the text of atoms, for a caller that prints many terms.
         """
         spelled = {} if spelled is None else spelled
         nests: dict[Term, tuple[int, Term]] = {}
@@ -54,17 +61,29 @@ class Notation:
                 if isinstance(piece, str):
                     written.append(piece)
                 elif (term := piece[0]).head is None:
-                    written.append(spelled.get(piece) or spelled.setdefault(piece, self.atom(term, piece[1])))
+                    written.append(spelled.get(piece) or spelled.setdefault(piece, self._spell(*piece)))
                 else:
-                    nested = len(term.args) == 1 and term.args[0].shape_id is term.shape_id
-                    unfinished.append(iter(self._nest(term, piece[1], nests) if nested else self.layout(*piece)))
+                    args = term.args
+                    if len(args) == 1 and args[0].shape_id is term.shape_id:
+                        unfinished.append(iter(self._nest(term, piece[1], nests)))
+                    elif len(args) > WIDE:
+                        charge(len(args))
+                        unfinished.append(iter(paced(self.layout(*piece))))
+                    else:
+                        unfinished.append(iter(self.layout(*piece)))
                     break
             else:
                 unfinished.pop()
             if len(written) >= _PIECES_PER_CHUNK:
-                yield "".join(written)
+                yield from _joined(written)
                 written.clear()
-        yield "".join(written)
+        yield from _joined(written)
+
+    def _spell(self, atom: Term, precedence: int) -> str:
+        text = self.atom(atom, precedence)
+        if len(text) > WIDE:
+            charge(len(text))
+        return text
 
     def _nest(self, term: Term, precedence: int, nests: dict[Term, tuple[int, Term]]) -> Sequence[Piece]:
         """Lays out `s(s(...s(x)))` at once. Unary numerals are most of what rewriting benchmarks print."""
@@ -84,14 +103,31 @@ class Notation:
         for index in range(0, len(passed), _LONG_NEST):
             nests[passed[index]] = (depth + len(passed) - index, last)
         depth += len(passed)
-        return [opening * depth, (last, inner), closing * depth]
+        return [*_repeated(opening, depth), (last, inner), *_repeated(closing, depth)]
+
+
+def _repeated(text: str, times: int) -> list[str]:
+    """`text * times` as pieces, of which a long run shares one."""
+    runs, rest = divmod(times, _NEST_PER_PIECE)
+    return [text * _NEST_PER_PIECE] * runs + [text * rest] if runs else [text * rest]
+
+
+def _joined(texts: list[str]) -> Iterator[str]:
+    """The texts as one chunk, or as several if they are long."""
+    length = sum(map(len, texts))
+    if length > _CHUNK_CHARACTERS and len(texts) > 1:
+        yield from _joined(texts[: len(texts) // 2])
+        yield from _joined(texts[len(texts) // 2 :])
+    else:
+        charge(length)
+        yield "".join(texts)
 
 
 def separated(opening: str, items: Sequence[Term], separator: str, closing: str, precedence: int = 0) -> list[Piece]:
     if not items:
         return [opening + closing]
     pieces: list[Piece] = [separator] * (2 * len(items) + 1)
-    pieces[1::2] = [(item, precedence) for item in items]
+    pieces[1::2] = [(item, precedence) for item in paced(items)]
     pieces[0], pieces[-1] = opening, closing
     return pieces
 

@@ -16,7 +16,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from funlog.errors import FunLogError, ParseError, Span, UnfinishedText
-from funlog.resources.cpython import collector_paused
+from funlog.resources.collector import collector_paused
 from funlog.syntax.tables import END, Tables, load_tables
 
 Lexeme: TypeAlias = tuple[str, str, int]  # terminal (empty if only the text tells), text, offset

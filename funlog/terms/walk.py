@@ -6,23 +6,32 @@ from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import TypeAlias, TypeVar
 
+from funlog.resources.budget import WIDE, charge, paced
 from funlog.terms.core import Symbol, Term, compound
 
 T = TypeVar("T")
 Row: TypeAlias = Term | tuple[Symbol, list[int]]
 
+_NODES_PER_CHARGE = 256
+_ITEMS_PER_NODE = 8  # a visit costs about as much as so many items do
+
 
 def subterms(root: Term, children: Callable[[Term], tuple[Term, ...]] = attrgetter("args")) -> Iterator[Term]:
     """The distinct subterms of `root`, from the left, each after its arguments."""
     seen = {root}
-    path = [(root, iter(children(root)))]
+    path = [(root, iter(paced(children(root))))]
+    unpaid = 0
     while path:
+        if (unpaid := unpaid + 1) == _NODES_PER_CHARGE:
+            charge(_NODES_PER_CHARGE * _ITEMS_PER_NODE)
+            unpaid = 0
         parent, remaining = path[-1]
         for child in remaining:
             if child not in seen:
                 seen.add(child)
                 if child.args:
-                    path.append((child, iter(children(child))))
+                    below = children(child)
+                    path.append((child, iter(paced(below) if len(below) > WIDE else below)))
                     break
                 yield child
         else:
