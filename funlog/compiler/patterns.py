@@ -21,6 +21,7 @@ from funlog.matching.patterns import (
     Literal,
     Pattern,
     copies,
+    is_loose,
     minimum,
     walk,
 )
@@ -53,7 +54,7 @@ def loops_in(pattern: Pattern) -> int:
 
 def fits(*patterns: Pattern) -> bool:
     """Whether these patterns can be compiled one inside the other."""
-    if sum(pattern.size for pattern in patterns) > 4 * _MOST_TESTS:
+    if sum(pattern.size for pattern in patterns) > 4 * _MOST_TESTS or any(map(is_loose, patterns)):
         return False
     parts = [part for pattern in patterns for part in walk(pattern)]
     names = [name for part in parts for name in part.names]

@@ -16,7 +16,7 @@ from funlog.engine.run import NEXT_LEVEL, Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError
-from funlog.matching.patterns import HIDDEN, Pattern
+from funlog.matching.patterns import HIDDEN, Pattern, is_loose
 from funlog.resources.budget import Budget
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import Term
@@ -52,7 +52,7 @@ class RuleSet(Linked):
     @cached_property
     def is_direct(self) -> bool:
         """Whether the results can be had without the engine."""
-        return all(isinstance(rule, LinkedRule) and not rule.clauses for rule in self.rules)
+        return all(isinstance(rule, LinkedRule) and not (rule.clauses or is_loose(rule.pattern)) for rule in self.rules)
 
     @cached_property
     def results(self) -> Callable[[Term, Budget], Iterator[Term]]:
@@ -83,6 +83,10 @@ class RuleSet(Linked):
 
 def _row(code: Code, rule: MatchingRule, write: Callable[[dict[str, Slot]], None]) -> Row:
     around = partial(blaming, code, rule)
+    if is_loose(rule.pattern):
+        return Row(
+            Pattern(), [], lambda _: code.line(f"yield from {code.constant(rule)}.unfold(t, pending, run)"), around
+        )
     if fits(rule.pattern):
         return Row(rule.pattern, [Goal("t", rule.pattern)], write, around)
     return Row(Pattern(), [], lambda _: write(PatternWriter(code).interpreted(rule.pattern, "t", {})), around)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from funlog.compiler.decisions import is_rigid
 from funlog.engine.scope import Procedure
 from funlog.engine.stack import Frame
-from funlog.matching.patterns import Application, Blank, Either, Inside, Literal, Pattern, walk
+from funlog.matching.patterns import Application, Blank, Either, Inside, Literal, Pattern, is_loose, walk
 from funlog.resources.budget import Budget, too_deep
 from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.rules.rule import LinkedRule, MatchingRule
@@ -135,7 +135,7 @@ def outermost(root: Term, stepper: Stepper, reach: Callable[[Term], float], budg
                 if cycle.closes(whole):
                     return None
         elif term.head and term.args and term not in normal and term.head not in prohibit:
-            horizon = inf if term.head in theory.orderless else len(path) + reach(term)
+            horizon = inf if term.head in theory.orderless or theory.identities else len(path) + reach(term)
             path.append(
                 _Open(term, max(horizon, path[-1].horizon), path[-1].width) if path else _Open(term, horizon, 0)
             )
@@ -166,10 +166,14 @@ def reach_of(rules: list[MatchingRule]) -> Callable[[Term], float]:
             continue
         parts = list(walk(pattern))
         names = [name for part in parts for name in part.names]
-        unbounded = len(set(names)) < len(names) or any(part.guards or isinstance(part, Inside) for part in parts)
+        unbounded = (
+            is_loose(pattern)
+            or len(set(names)) < len(names)
+            or any(part.guards or isinstance(part, Inside) for part in parts)
+        )
         simple = isinstance(rule, LinkedRule) and not rule.clauses and not unbounded
         root = pattern.term.shape_id if isinstance(pattern, Literal) else None
-        if isinstance(pattern, Application):
+        if isinstance(pattern, Application) and not pattern.collapses:
             root = shape_of(pattern.head, len(pattern.parts)) if is_rigid(pattern) else pattern.head
         by_root[root] = max(by_root.get(root, 0), _height(parts) if simple else inf)
     return lambda term: max(by_root.get(term.shape_id, 0), by_root.get(term.head, 0), by_root[None])
