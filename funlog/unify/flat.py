@@ -19,7 +19,7 @@ from funlog.unify.theories import Terms, is_individual, is_sequence
 def f_terms(system: System, head: Symbol) -> list[Term]:
     """Their arguments are the variables that they bring in."""
     full = compound(head, tuple(system.new_variables(1)))
-    return [full, compound(head, ())] if head in system.theories.flat else [full]
+    return [full, compound(head, ())] if head in system.theory.flat else [full]
 
 
 def as_each_f_term(system: System, variable: Term, head: Symbol) -> Iterator[Branch]:
@@ -53,7 +53,7 @@ def Loop(system: System) -> Iterator[Branch]:
     """`x = f(…x…)`: `x` is each f-term."""
     for left, right in system.equations:
         variable, term = (left, right) if is_individual(left) else (right, left)
-        if is_individual(variable) and term.head is not None and is_loop(variable, term, system.theories):
+        if is_individual(variable) and term.head is not None and is_loop(variable, term, system.theory):
             yield from as_each_f_term(system, variable, term.head)
             return
 
@@ -62,7 +62,7 @@ def Loop(system: System) -> Iterator[Branch]:
 def SequenceLoop(system: System) -> Iterator[Branch]:
     """`X` and a letter `f(…X…)`: `X` begins with each f-term."""
     for variable, facing, _ in openings(system):
-        if facing is not None and facing.head is not None and is_loop(variable, facing, system.theories):
+        if facing is not None and facing.head is not None and is_loop(variable, facing, system.theory):
             yield from _beginning_with_f_term(system, variable, f_terms(system, facing.head))
 
 

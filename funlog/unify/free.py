@@ -6,6 +6,7 @@ Under a flat symbol they give the branches in which nothing dissolves, and flat.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from funlog.terms import Symbol, Term
 from funlog.unify.inference import Branch, Inference
@@ -25,7 +26,7 @@ def openings(system: System) -> Iterator[tuple[Term, Term | None, Symbol]]:
 def choose(system: System, values: Values, new: Terms = (), inner: Terms = ()) -> Branch:
     """A step with choice. It adds a level unless it binds only inner variables that occur once, which cannot go on."""
     shrinks = all(variable in system.facts.inner and system.occurrences[variable] == 1 for variable in values)
-    return Branch(system.bound(values, new, inner), values, adds_level=not shrinks)
+    return Branch(partial(system.bound, values, new, inner), values, adds_level=not shrinks)
 
 
 def beginning_with(variable: Term, items: Terms) -> list[dict[Term, Terms]]:

@@ -25,9 +25,12 @@ _MOST_REMEMBERED = 50_000  # systems, in each table of a run
 
 
 class Branch(NamedTuple):
-    """One conclusion of a rule: the system that is left (None is failure) and the bindings that led there."""
+    """One conclusion of a rule: the system that is left (None is failure) and the bindings that led there.
 
-    system: System | None
+    A function may stand in for the system. It is called only if the search gets that far, and most branches lie below.
+    """
+
+    system: System | Callable[[], System | None] | None
     values: Values = {}  # noqa: RUF012 (never changed)
     adds_level: bool = False
 
@@ -99,19 +102,30 @@ def _rule_named(module: str, name: str) -> Inference:
 class Move:
     """A branch of a rule, ready for any state that has the system it came from."""
 
-    __slots__ = ("adds_level", "bindings", "rule", "shown", "system")
+    __slots__ = ("_branch", "adds_level", "bindings", "rule", "shown", "system")
 
     def __init__(self, rule: Inference, branch: Branch) -> None:
         self.rule = rule
-        self.system, values, self.adds_level = branch
-        self.bindings = [binding(variable, value) for variable, value in values.items()]
-        self.shown: Bindings = {
-            variable.name: value if is_sequence(variable) else value[0]
-            for variable, value in values.items()
-            if isinstance(variable, Variable)
-        }
+        self.adds_level = branch.adds_level
+        self._branch: Branch | None = branch
+
+    def worked_out(self) -> Move:
+        """This move, with its `system`, `bindings` and `shown`."""
+        if self._branch is not None:
+            system, values, _ = self._branch
+            self.system: System | None = system() if callable(system) else system
+            self.bindings = [binding(variable, value) for variable, value in values.items()]
+            self.shown: Bindings = {
+                variable.name: value if is_sequence(variable) else value[0]
+                for variable, value in values.items()
+                if isinstance(variable, Variable)
+            }
+            self._branch = None
+        return self
 
     def after(self, state: Term) -> Term:
+        if self._branch is not None:
+            self.worked_out()
         level, _, substitution = state.args
         for one in self.bindings:
             substitution = compound(forms.TIMES, (substitution, one))

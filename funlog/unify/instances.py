@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from funlog.resources.budget import Budget
-from funlog.terms import Symbol, Term, Variable, compound
-from funlog.unify.theories import Terms, Theories, is_erasable, is_sequence
+from funlog.terms import Symbol, Term, Theory, Variable, compound
+from funlog.unify.theories import Terms, flattened, flattens, is_erasable, is_sequence
 
 # The value of each variable of a problem, in order.
 Answer: TypeAlias = tuple[Terms, ...]
@@ -28,8 +28,8 @@ _State: TypeAlias = tuple[_Goal, _Goal, dict[Term, _Views]]
 class Instances:
     """With `erasing`, an instance may make a `___` variable empty."""
 
-    def __init__(self, theories: Theories, budget: Budget, *, erasing: bool) -> None:
-        self._theories = theories._replace(projected=not erasing)
+    def __init__(self, theory: Theory, budget: Budget, *, erasing: bool) -> None:
+        self._theory = theory
         self._budget = budget
         self._erasing = erasing
 
@@ -61,7 +61,7 @@ class Instances:
                 if type(pattern) is not Variable:
                     if start == len(subjects) or not _have_one_root(pattern, subject := subjects[start]):
                         return
-                    if self._theories.flattens(pattern.head):
+                    if flattens(self._theory, pattern.head):
                         later = (pattern.args, 0, subject.args, 0, pattern.head, later)
                     elif pattern.head is not None:
                         goal = (pattern.args, 0, subject.args, 0, None, goal)
@@ -74,7 +74,7 @@ class Instances:
                         if self._is_possible(pattern, more, under):
                             yield (patterns, index + 1, subjects, stop, under, goal), later, {**bound, pattern: more}
                     return
-                run = views[under] if under in views else self._theories.flattened(views[None], under)
+                run = views[under] if under in views else flattened(self._theory, views[None], under, self._erasing)
                 if subjects[start : start + len(run)] != run:
                     return
                 start += len(run)
@@ -84,7 +84,7 @@ class Instances:
 
     def _stops(self, patterns: Terms, index: int, subjects: Terms, start: int, under: Symbol | None) -> Iterable[int]:
         """Where the run of the variable at `index` could end."""
-        least = 0 if self._erasing or under in self._theories.flat else 1
+        least = 0 if self._erasing or under in self._theory.flat else 1
         following = len(patterns) - index - 1
         longest = len(subjects) - least * following
         if under is None and not is_sequence(patterns[index]):
@@ -100,14 +100,14 @@ class Instances:
             run = views[newest]
             if newest is None:
                 return self._is_value(variable, run)
-            return newest in self._theories.flat or self._is_long_enough(variable, run)
+            return newest in self._theory.flat or self._is_long_enough(variable, run)
         if None in views:
             candidates = [views[None]]
         else:
             candidates = [*views.values(), *[(compound(head, run),) for head, run in views.items() if head]]
         return any(
             self._is_value(variable, value)
-            and all(self._theories.flattened(value, head) == run for head, run in views.items())
+            and all(flattened(self._theory, value, head, self._erasing) == run for head, run in views.items())
             for value in candidates
         )
 

@@ -6,18 +6,19 @@ from collections.abc import Container
 from functools import lru_cache, partial
 
 from funlog.resources.budget import Budget
+from funlog.terms import Theory
 from funlog.unify.dominance import Dominance
 from funlog.unify.instances import Answer, Instances
-from funlog.unify.theories import Theories, variables_in
+from funlog.unify.theories import variables_in
 from funlog.unify.traits import traits_of
 
 
 class Antichain:
     """Answers that no earlier one covers. Only pairs whose traits allow it are compared."""
 
-    def __init__(self, theories: Theories, budget: Budget, *, erasing: bool) -> None:
-        self._covers = Instances(theories, budget, erasing=erasing).covers
-        self._traits = lru_cache(1)(partial(traits_of, theories=theories, erasing=erasing))
+    def __init__(self, theory: Theory, budget: Budget, *, erasing: bool) -> None:
+        self._covers = Instances(theory, budget, erasing=erasing).covers
+        self._traits = lru_cache(1)(partial(traits_of, theory=theory, erasing=erasing))
         self._budget = budget
         self._seen: set[Answer] = set()
         self._index = Dominance()

@@ -52,7 +52,7 @@ def _is_substitution(term: Term) -> bool:
 def _equations(term: Term) -> Term:
     system = System.of(term)
     marks = [
-        compound(_IS_NOT, (variable, head(Variable("", Arity.ANY if head in system.theories.flat else Arity.SOME))))
+        compound(_IS_NOT, (variable, head(Variable("", Arity.ANY if head in system.theory.flat else Arity.SOME))))
         for variable, head in system.facts.marks
         if isinstance(head, Symbol)
     ]

@@ -9,10 +9,10 @@ from itertools import count
 from funlog.errors import FunLogError, RuleError, Span
 from funlog.program import Program, program_or_default
 from funlog.syntax.reader import as_span, check_term, locate, read_term
-from funlog.terms import LIST, Arity, Symbol, Term, Variable, compound, from_python, subterms
+from funlog.terms import LIST, Arity, Symbol, Term, Theory, Variable, compound, from_python, subterms
 from funlog.unify.states import PROBLEM, SOLVED, Facts, System, new_variable
 from funlog.unify.substitutions import Multiplier
-from funlog.unify.theories import Terms, Theories, is_erasable, is_sequence, variables_in
+from funlog.unify.theories import Terms, flattens_any, is_erasable, is_sequence, normalise, substitute, variables_in
 from funlog.unify.unifier import Unifier
 
 
@@ -32,31 +32,32 @@ class Problem:
         at: Span | None = None,
     ) -> None:
         program = program_or_default(program)
-        declared = Program(program.flat, program.orderless, program.restricted_flat)
+        declared = Program(flat=program.flat, restricted_flat=program.restricted_flat)
         declared.declare_symbols(flat=flat, restricted_flat=restricted_flat)
         given = [_read_side(side, at) for side in _sides_of(equations)]
         named: dict[str, Variable] = {}
         heads: set[Symbol | None] = set()
         for side, place in given:
-            heads |= _check_side(side, place, named, declared)
+            heads |= _check_side(side, place, named, program.theory)
         self.variables: tuple[Variable, ...] = tuple(named.values())
-        self.theories = Theories(declared.flat & heads, declared.restricted_flat & heads)
+        self.theory = Theory(declared.flat & heads, restricted=declared.restricted_flat & heads)
         # Unifiers are applied to other terms too, so they know the symbols that the problem does not have.
-        self._declared = Theories(declared.flat, declared.restricted_flat, projected=False)
+        self._declared = Theory(declared.flat, restricted=declared.restricted_flat)
 
         used = max([int(name[1:]) for name in named if re.fullmatch("u[0-9]{1,100}", name)], default=0)
         anonymous: list[Variable] = []
-        self._sides = tuple([self._declared.normalise(_with_names(side, anonymous, used)) for side, _ in given])
+        sides = [_with_names(side, anonymous, used) for side, _ in given]
+        self._sides = tuple([normalise(self._declared, side, erasing=True) for side in sides])
         self.unknowns = (*self.variables, *anonymous)
-        facts = Facts(self.theories, used=used + len(anonymous))
+        facts = Facts(self.theory, used=used + len(anonymous))
         self.start: Term = PROBLEM(System(zip(self._sides[::2], self._sides[1::2], strict=True), facts).term)
 
-        self.multiplier = Multiplier(self.theories)
+        self.multiplier = Multiplier(self.theory)
         # In the free theory no answer is redundant or has a new variable, unless some variables go unreported.
-        self.is_plain = self.theories.are_free and not anonymous
+        self.is_plain = not flattens_any(self.theory) and not anonymous
         self._not_empty = [variable for variable in self.unknowns if variable.arity is Arity.SOME]
         self._erasing_can_fail = any(map(is_erasable, self.unknowns)) and bool(
-            self._not_empty or self.theories.restricted
+            self._not_empty or self.theory.restricted
         )
 
     def unifier(self, solved: Term) -> Unifier:
@@ -81,7 +82,7 @@ class Problem:
             if variable in kept_full or variable not in own
         }
         if renaming:
-            values = {variable: self.theories.substitute(value, renaming) for variable, value in values.items()}
+            values = {variable: substitute(self.theory, value, renaming) for variable, value in values.items()}
         return {variable: value for variable, value in values.items() if value != (variable,)}
 
     def _unused_names(self) -> Iterator[str]:
@@ -103,10 +104,11 @@ class Problem:
     def _survives_erasing(self, values: dict[Term, Terms], spared: list[Variable]) -> bool:
         if any(all(is_erasable(item) and item not in spared for item in values[one]) for one in self._not_empty):
             return False
-        if not self.theories.restricted:
+        if not self.theory.restricted:
             return True
         full: dict[Term, Terms] = {variable: (Variable(f"{variable.name}?", Arity.SOME),) for variable in spared}
-        sides = self._declared.substitute(self._declared.substitute(self._sides, values), full)
+        sides = substitute(self._declared, self._sides, values, erasing=True)
+        sides = substitute(self._declared, sides, full, erasing=True)
         return sides[::2] == sides[1::2]
 
 
@@ -126,16 +128,17 @@ def _read_side(side: object, at: Span | None) -> tuple[Term, Span | None]:
     return term, at
 
 
-def _check_side(side: Term, at: Span | None, named: dict[str, Variable], declared: Program) -> set[Symbol | None]:
+def _check_side(side: Term, at: Span | None, named: dict[str, Variable], theory: Theory) -> set[Symbol | None]:
     """Adds the variables of `side` to `named`, and gives its heads."""
     if is_sequence(side):
         raise RuleError(f"the sequence variable {side} cannot be a whole side", locate(at, side), f"write [{side}]")
     heads = set()
     for part in subterms(side):
         heads.add(part.head)
-        if part.head in declared.orderless:
-            problem = f"{part.head} is orderless, and unification knows only free, flat and restricted flat symbols"
-            raise RuleError(problem, locate(at, part), "do not declare it orderless, or match with a rule instead")
+        if part.head in theory.orderless or part.head in theory.identities:
+            what = "is orderless" if part.head in theory.orderless else "has an identity"
+            problem = f"{part.head} {what}, and unification knows only free, flat and restricted flat symbols"
+            raise RuleError(problem, locate(at, part), "leave that declaration out, or match with a rule instead")
         if not isinstance(part, Variable):
             continue
         if part.head_test:

@@ -17,7 +17,7 @@ from funlog.unify.inference import FirstOf, UnificationRule
 from funlog.unify.pruning import Count, DeadEnd, Gather
 from funlog.unify.simplification import Clash, Decompose, Delete, Leftover, Occurs, Solve
 from funlog.unify.states import IDENTITY, NO_EQUATIONS, PROBLEM, SOLVED, STATE, UNFINISHED, System, binding, level_of
-from funlog.unify.theories import is_erasable, variables_in
+from funlog.unify.theories import is_erasable, normalise, substitute, variables_in
 
 
 class _Projection(UnificationRule):
@@ -29,11 +29,12 @@ class _Projection(UnificationRule):
         if term.head is not PROBLEM or len(term.args) != 1:
             return
         system = System.of(term.args[0])
-        theories = system.theories
+        theory = system.theory
         erasable = list(filter(is_erasable, variables_in(system.sides)))
         for size in range(len(erasable) + 1):
             for erased in combinations(erasable, size):
-                sides = list(map(theories.normalise, theories.substitute(system.sides, dict.fromkeys(erased, ()))))
+                emptied = substitute(theory, system.sides, dict.fromkeys(erased, ()))
+                sides = [normalise(theory, side) for side in emptied]
                 projected = System(zip(sides[::2], sides[1::2], strict=True), system.facts)
                 substitution: Term = IDENTITY
                 for variable in erased:

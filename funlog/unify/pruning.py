@@ -9,12 +9,12 @@ from math import gcd
 from funlog.engine.run import Run
 from funlog.engine.strategy import Strategy
 from funlog.errors import RuleError
-from funlog.terms import Symbol, Term, Variable, compound
+from funlog.terms import Symbol, Term, Theory, Variable, compound
 from funlog.unify.flat import as_each_f_term
 from funlog.unify.free import openings
 from funlog.unify.inference import FAILURE, Branch, Inference, is_inferential, moves
 from funlog.unify.states import System, are_lists
-from funlog.unify.theories import Theories, is_sequence, occurrences
+from funlog.unify.theories import dissolves, flattens, flattens_any, is_sequence, occurrences
 
 # A graph with more systems than this is given up: its first state is searched like any other.
 _LARGEST_GRAPH = 20_000
@@ -27,7 +27,7 @@ def Count(system: System) -> Iterator[Branch]:
     for left, right in system.equations:
         if are_lists(left, right):
             surplus = _surplus(left, right)
-            if not (_lengths_can_agree(system, left, right) and _symbols_can_agree(surplus, system.theories)):
+            if not (_lengths_can_agree(system, left, right) and _symbols_can_agree(surplus, system.theory)):
                 yield FAILURE
                 return
 
@@ -51,14 +51,14 @@ def _lengths_can_agree(system: System, left: Term, right: Term) -> bool:
     return _can_cancel([least], factors.values())
 
 
-def _symbols_can_agree(surplus: dict[Term, int], theories: Theories) -> bool:
+def _symbols_can_agree(surplus: dict[Term, int], theory: Theory) -> bool:
     """Flat heads come and go, so they are not counted, except in the `f()` of a restricted `f`."""
     factors = []
     symbols: dict[object, int] = defaultdict(int)
     for part, count in surplus.items():
         if type(part) is Variable:
             factors.append(count)
-        elif not theories.dissolves(part, part.head):
+        elif not dissolves(theory, part, part.head):
             symbols[part if part.head is None else (part.head,)] += count
     return _can_cancel(symbols.values(), factors)
 
@@ -125,7 +125,8 @@ class DeadEnd(Inference):
                     return True
                 seen.add(system.term)
                 path.append(system.term)
-                waiting.append(_up_to_names(move.system) for move in moves(self.step, system, run) if move.system)
+                following = (move.worked_out().system for move in moves(self.step, system, run))
+                waiting.append(map(_up_to_names, filter(None, following)))
                 break
             else:
                 waiting.pop()
@@ -136,7 +137,7 @@ class DeadEnd(Inference):
 
 def _up_to_names(system: System) -> System:
     """The free rules bring in no new variables, so there the names do no harm."""
-    return system if system.theories.are_free else system.renamed
+    return system.renamed if flattens_any(system.theory) else system
 
 
 def _parts_to_try(system: System) -> Iterator[tuple[System, int]]:
@@ -145,7 +146,7 @@ def _parts_to_try(system: System) -> Iterator[tuple[System, int]]:
         if not any(count > 2 and type(part) is Variable for part, count in system.occurrences.items()):
             yield system, _LARGEST_GRAPH
             return
-        if not system.theories.are_free:
+        if flattens_any(system.theory):
             yield system, _LARGEST_GROWING_GRAPH
     if len(system.equations) > 1:
         for equation in system.equations:
@@ -153,11 +154,11 @@ def _parts_to_try(system: System) -> Iterator[tuple[System, int]]:
 
 
 def _has_no_variable_in_two_theories(system: System) -> bool:
-    if system.theories.are_free:
+    if not flattens_any(system.theory):
         return True
     theory_of: dict[Term, Symbol | None] = {}
     for part in system.occurrences:
-        theory = part.head if system.theories.flattens(part.head) else None
+        theory = part.head if flattens(system.theory, part.head) else None
         if any(theory_of.setdefault(item, theory) is not theory for item in part.args if is_sequence(item)):
             return False
     return True

@@ -56,7 +56,7 @@ class Unifiers(Iterator[Unifier]):
         self._latest: Answer = ()
         self._kept: Antichain | None = None
         if most_general or (minimize and not problem.is_plain):
-            self._kept = Antichain(problem.theories, budget, erasing=most_general)
+            self._kept = Antichain(problem.theory, budget, erasing=most_general)
         self._solved = self._by_level(depth) if search == "breadth" else self._deepening(depth, increment)
 
     def __next__(self) -> Unifier:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from funlog.terms import Term, Variable
+from funlog.terms import Term, Theory, Variable
 from funlog.unify.inference import FAILURE, Branch, Inference
 from funlog.unify.states import Equation, System, are_lists, between, without_equal_ends
-from funlog.unify.theories import Terms, Theories, is_erasable, is_individual, is_sequence, variables_in
+from funlog.unify.theories import Terms, flattens, is_erasable, is_individual, is_sequence, variables_in
 
 
 @Inference
@@ -77,14 +77,14 @@ def Occurs(system: System) -> Iterator[Branch]:
     for left, right in system.equations:
         variable, term = (left, right) if is_individual(left) else (right, left)
         inside = is_individual(variable) and variable in variables_in(term.args)
-        if inside and not is_loop(variable, term, system.theories):
+        if inside and not is_loop(variable, term, system.theory):
             yield FAILURE
             return
 
 
-def is_loop(variable: Term, term: Term, theories: Theories) -> bool:
+def is_loop(variable: Term, term: Term, theory: Theory) -> bool:
     """Whether `term` has a flat head, and `variable` among its arguments but nowhere deeper."""
-    if not theories.flattens(term.head) or variable not in term.args:
+    if not flattens(theory, term.head) or variable not in term.args:
         return False
     return variable not in variables_in([item for item in term.args if item.args])
 

@@ -17,8 +17,19 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from funlog.terms import LIST, Arity, Integer, Symbol, Term, Variable, compound, forms, integer, sort_key
-from funlog.unify.theories import Terms, Theories, Values, is_individual, is_sequence, occurrences, variables_in
+from funlog.terms import LIST, Arity, Integer, Symbol, Term, Theory, Variable, compound, forms, integer, sort_key
+from funlog.terms.theory import FREE
+from funlog.unify.theories import (
+    Terms,
+    Values,
+    dissolves,
+    flattens,
+    is_individual,
+    is_sequence,
+    occurrences,
+    substitute,
+    variables_in,
+)
 
 PROBLEM, STATE, SOLVED, FAILED, UNFINISHED = map(Symbol, ["Problem", "State", "Solved", "Failed", "Unfinished"])
 IDENTITY, BIND = Symbol("Id"), Symbol("Bind")
@@ -73,7 +84,7 @@ def between(side: Term, start: int, end: int) -> Term:
 
 
 class Facts(NamedTuple):
-    theories: Theories = Theories()
+    theory: Theory = FREE
     # Individual variables, each with a flat symbol under which its value does not dissolve.
     marks: frozenset[tuple[Term, Term]] = frozenset()
     # Sequence variables that stand for flattened arguments. Each occurs only directly under its flat symbol.
@@ -90,9 +101,9 @@ class System:
         if facts.marks or facts.inner:
             left: set[Term] = set(variables_in(self.sides))
             marks = frozenset([mark for mark in facts.marks if mark[0] in left])
-            facts = Facts(facts.theories, marks, facts.inner & left, facts.used)
+            facts = Facts(facts.theory, marks, facts.inner & left, facts.used)
         self.facts = facts
-        self.theories = facts.theories
+        self.theory = facts.theory
 
     @classmethod
     def of(cls, term: Term) -> System:
@@ -106,15 +117,17 @@ class System:
         )
         marks = frozenset([(part.args[0], part.args[1]) for part in term.args if _is_pair(part, _MARKED)])
         used = max([count.value for count in listed.get(_USED, ()) if isinstance(count, Integer)], default=0)
-        return cls(equations, Facts(Theories(flat, restricted), marks, frozenset(listed.get(_INNER, ())), used))
+        return cls(
+            equations, Facts(Theory(flat, restricted=restricted), marks, frozenset(listed.get(_INNER, ())), used)
+        )
 
     @cached_property
     def term(self) -> Term:
         if not self.equations:
             return NO_EQUATIONS
-        theories, marks, inner, used = self.facts
+        theory, marks, inner, used = self.facts
         parts = [compound(forms.EQUAL, equation) for equation in self.equations]
-        for kind, members in ((_FLAT, theories.flat), (_RESTRICTED, theories.restricted), (_INNER, inner)):
+        for kind, members in ((_FLAT, theory.flat), (_RESTRICTED, theory.restricted), (_INNER, inner)):
             if members:
                 parts.append(compound(kind, tuple(sorted(members, key=sort_key))))
         parts += sorted([compound(_MARKED, mark) for mark in marks], key=sort_key)
@@ -133,20 +146,20 @@ class System:
         return min(lists, key=self._lateness) if lists[1:] else lists[0] if lists else None
 
     def _lateness(self, equation: Equation) -> tuple[bool, bool]:
-        return self.theories.flattens(equation[0].head), all(variables_in([side]) for side in equation)
+        return flattens(self.theory, equation[0].head), all(variables_in([side]) for side in equation)
 
     def is_letter(self, term: Term, under: Symbol | None) -> bool:
         """Whether `term` fills exactly one place among the arguments of `under`."""
         if type(term) is not Variable:
             return True
-        return is_individual(term) and (not self.theories.flattens(under) or (term, under) in self.facts.marks)
+        return is_individual(term) and (not flattens(self.theory, under) or (term, under) in self.facts.marks)
 
     def is_ordinary(self, term: Term, under: Symbol | None) -> bool:
         """Whether `term` is a sequence variable whose value may hold terms that dissolve."""
-        return is_sequence(term) and self.theories.flattens(under) and term not in self.facts.inner
+        return is_sequence(term) and flattens(self.theory, under) and term not in self.facts.inner
 
     def can_vanish(self, term: Term, under: Symbol | None) -> bool:
-        return under in self.theories.flat and not self.is_letter(term, under) and term not in self.facts.inner
+        return under in self.theory.flat and not self.is_letter(term, under) and term not in self.facts.inner
 
     def new_variables(self, count: int) -> list[Variable]:
         return [new_variable(self.facts.used + 1 + index) for index in range(count)]
@@ -159,8 +172,8 @@ class System:
             for number, old in enumerate(variables_in(self.sides), 1)
         }
         marks = frozenset([(names[variable], head) for variable, head in self.facts.marks])
-        facts = Facts(self.theories, marks, frozenset([names[old] for old in self.facts.inner]), len(names))
-        sides = self.theories.substitute(self.sides, {old: (new,) for old, new in names.items()})
+        facts = Facts(self.theory, marks, frozenset([names[old] for old in self.facts.inner]), len(names))
+        sides = substitute(self.theory, self.sides, {old: (new,) for old, new in names.items()})
         return System(zip(sides[::2], sides[1::2], strict=True), facts)
 
     def bound(self, values: Values, new: Terms = (), inner: Terms = ()) -> System | None:
@@ -171,10 +184,10 @@ class System:
         facts = self.facts
         if facts.marks or new:
             marks = [(values.get(variable, (variable,))[0], head) for variable, head in facts.marks]
-            if any(value.head is head and self.theories.dissolves(value, value.head) for value, head in marks):
+            if any(value.head is head and dissolves(self.theory, value, value.head) for value, head in marks):
                 return None
-            facts = Facts(facts.theories, frozenset(marks), facts.inner.union(inner), facts.used + len(new))
-        sides = self.theories.substitute(self.sides, values)
+            facts = Facts(facts.theory, frozenset(marks), facts.inner.union(inner), facts.used + len(new))
+        sides = substitute(self.theory, self.sides, values)
         return System(without_equal_ends(zip(sides[::2], sides[1::2], strict=True)), facts)
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import takewhile
 
-from funlog.terms import Term
-from funlog.unify.theories import Terms, Theories, is_sequence, variables_in
+from funlog.terms import Term, Theory
+from funlog.unify.theories import Terms, is_sequence, substitute, variables_in
 
 _STRIDE = 32  # bindings
 _MOST_REMEMBERED = 256
@@ -30,8 +31,8 @@ class _Plans(dict[Term, tuple[Term, Terms, Terms, bool]]):
 class Multiplier:
     """Remembers a few products along long paths, which would otherwise be worked out anew for each answer."""
 
-    def __init__(self, theories: Theories) -> None:
-        self._substitute = theories.substitute
+    def __init__(self, theory: Theory) -> None:
+        self._substitute = partial(substitute, theory)
         self._plans = _Plans()
         self._remembered: dict[Term, dict[Term, Terms]] = {}
 

@@ -1,12 +1,16 @@
-"""The free, flat and restricted flat theories: how terms are flattened and substituted into."""
+"""The free, flat and restricted flat theories: how terms are flattened and substituted into.
+
+Once a problem is projected, no sequence variable is empty. Before that, and in a unifier, a `___` variable may yet be
+erased, so that a restricted `f(xs___)` may be `f()`. The argument `erasing` says so.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple, TypeAlias, TypeGuard
+from typing import TypeAlias, TypeGuard
 
-from funlog.terms import LIST, Arity, Symbol, Term, Variable, compound, subterms
+from funlog.terms import LIST, Arity, Symbol, Term, Theory, Variable, compound, subterms
 
 Terms: TypeAlias = tuple[Term, ...]
 # What each variable stands for. An individual variable has a sequence of one.
@@ -43,74 +47,66 @@ def occurrences(items: Terms) -> dict[Term, int]:
     return counts
 
 
-class Theories(NamedTuple):
-    """Which symbols are flat and which restricted flat. All others are free.
+def flattens(theory: Theory, head: Symbol | None) -> bool:
+    return head in theory.flat or head in theory.restricted
 
-    Once a problem is `projected`, no sequence variable is empty. Until then a restricted `f(xs___)` may be `f()`.
-    """
 
-    flat: frozenset[Symbol] = frozenset()
-    restricted: frozenset[Symbol] = frozenset()
-    projected: bool = True
+def flattens_any(theory: Theory) -> bool:
+    return bool(theory.flat or theory.restricted)
 
-    @property
-    def are_free(self) -> bool:
-        return not (self.flat or self.restricted)
 
-    def flattens(self, head: Symbol | None) -> bool:
-        return head in self.flat or head in self.restricted
+def dissolves(theory: Theory, term: Term, under: Symbol | None, erasing: bool = False) -> bool:
+    """Whether `term`, as an argument of `under`, gives way to its own arguments."""
+    if term.head is not under:
+        return False
+    if under in theory.restricted:
+        return not all(map(is_erasable, term.args)) if erasing else bool(term.args)
+    return under in theory.flat
 
-    def dissolves(self, term: Term, under: Symbol | None) -> bool:
-        """Whether `term`, as an argument of `under`, gives way to its own arguments."""
-        if term.head is not under:
-            return False
-        if under in self.restricted:
-            return bool(term.args) if self.projected else not all(map(is_erasable, term.args))
-        return under in self.flat
 
-    def flattened(self, items: Terms, under: Symbol | None) -> Terms:
-        """`items` as they stand among the arguments of `under`."""
-        if not self.flattens(under):
-            return items
-        found: list[Term] = []
-        waiting = list(reversed(items))
-        while waiting:
-            item = waiting.pop()
-            if item.head is under and self.dissolves(item, under):
-                waiting += reversed(item.args)
-            else:
-                found.append(item)
-        return tuple(found)
+def flattened(theory: Theory, items: Terms, under: Symbol | None, erasing: bool = False) -> Terms:
+    """`items` as they stand among the arguments of `under`."""
+    if not flattens(theory, under):
+        return items
+    found: list[Term] = []
+    waiting = list(reversed(items))
+    while waiting:
+        item = waiting.pop()
+        if item.head is under and dissolves(theory, item, under, erasing):
+            waiting += reversed(item.args)
+        else:
+            found.append(item)
+    return tuple(found)
 
-    def build(self, head: Symbol, items: Terms) -> Term:
-        return compound(head, self.flattened(items, head))
 
-    def normalise(self, root: Term) -> Term:
-        """`root` flattened throughout. A nest is opened from its top, since level by level takes quadratic time."""
-        if self.are_free:
-            return root
-        opened: dict[Term, Terms] = {}
+def normalise(theory: Theory, root: Term, erasing: bool = False) -> Term:
+    """`root` flattened throughout. A nest is opened from its top, since level by level takes quadratic time."""
+    if not flattens_any(theory):
+        return root
+    opened: dict[Term, Terms] = {}
 
-        def arguments(term: Term) -> Terms:
-            opened[term] = self.flattened(term.args, term.head)
-            return opened[term]
+    def arguments(term: Term) -> Terms:
+        opened[term] = flattened(theory, term.args, term.head, erasing)
+        return opened[term]
 
-        done: dict[Term, Term] = {}
-        for term in subterms(root, arguments):
-            if term.head is not None and term.args:
-                done[term] = compound(term.head, tuple([done.get(item, item) for item in opened[term]]))
-        return done.get(root, root)
+    done: dict[Term, Term] = {}
+    for term in subterms(root, arguments):
+        if term.head is not None and term.args:
+            done[term] = compound(term.head, tuple([done.get(item, item) for item in opened[term]]))
+    return done.get(root, root)
 
-    def substitute(self, items: Terms, values: Values) -> Terms:
-        """`items` with all `values` put in at once, and flattened again where they changed."""
-        if nested := [item for item in items if item.args]:
-            *parts, _ = subterms(compound(LIST, tuple(nested)))
-            images = {part: values[part] for part in [*items, *parts] if part in values}
-            for part in parts:
-                if part.head is not None and not images.keys().isdisjoint(part.args):
-                    images[part] = (self.build(part.head, _spliced(part.args, images)),)
-            values = images
-        return _spliced(items, values)
+
+def substitute(theory: Theory, items: Terms, values: Values, erasing: bool = False) -> Terms:
+    """`items` with all `values` put in at once, and flattened again where they changed."""
+    if nested := [item for item in items if item.args]:
+        *parts, _ = subterms(compound(LIST, tuple(nested)))
+        images = {part: values[part] for part in [*items, *parts] if part in values}
+        for part in parts:
+            if part.head is not None and not images.keys().isdisjoint(part.args):
+                arguments = flattened(theory, _spliced(part.args, images), part.head, erasing)
+                images[part] = (compound(part.head, arguments),)
+        values = images
+    return _spliced(items, values)
 
 
 def _spliced(items: Terms, values: Values) -> Terms:
@@ -121,3 +117,10 @@ def _spliced(items: Terms, values: Values) -> Terms:
         else:
             found.append(item)
     return tuple(found)
+
+
+class Theories:
+    """Only pickled unifiers of version 0.1 name this class. They get a `Theory`."""
+
+    def __new__(cls, flat: frozenset[Symbol], restricted: frozenset[Symbol], projected: bool) -> Theory:  # type: ignore[misc]
+        return Theory(flat, restricted=restricted)

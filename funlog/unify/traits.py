@@ -7,10 +7,10 @@ from collections.abc import Hashable, Iterator
 from itertools import accumulate, combinations, pairwise, takewhile
 from typing import TypeAlias
 
-from funlog.terms import LIST, Term, Variable, compound, subterms
+from funlog.terms import LIST, Term, Theory, Variable, compound, subterms
 from funlog.unify.dominance import Traits
 from funlog.unify.instances import Answer
-from funlog.unify.theories import Terms, Theories, is_erasable, is_sequence, occurrences
+from funlog.unify.theories import Terms, flattens, is_erasable, is_sequence, occurrences
 
 _MOST_COUNTED = 40
 _MOST_PAIRED = 6  # the values of a longer answer are not compared with each other
@@ -19,11 +19,11 @@ _FINGERPRINTS = 61
 _Trait: TypeAlias = tuple[Hashable, tuple[int, ...]]
 
 
-def traits_of(answer: Answer, theories: Theories, *, erasing: bool) -> Traits:
+def traits_of(answer: Answer, theory: Theory, *, erasing: bool) -> Traits:
     found: dict[Hashable, dict[tuple[int, ...], None]] = defaultdict(dict)
     margins: dict[Term, dict[int, tuple[int, int]]] = defaultdict(dict)
     for place, value in enumerate(answer):
-        for kind, counts in _of_value(value, theories, erasing):
+        for kind, counts in _of_value(value, theory, erasing):
             found[place, kind][_capped(counts)] = None
         lasting = [item for item in value if not (erasing and is_erasable(item))]
         found[place, "items"][_capped((len(lasting),))] = None
@@ -50,7 +50,7 @@ def _capped(counts: tuple[int, ...]) -> tuple[int, ...]:
     return counts if max(counts, default=0) <= _MOST_COUNTED else tuple([min(n, _MOST_COUNTED) for n in counts])
 
 
-def _of_value(value: Terms, theories: Theories, erasing: bool) -> Iterator[_Trait]:
+def _of_value(value: Terms, theory: Theory, erasing: bool) -> Iterator[_Trait]:
     for end, items in enumerate([value[:_MOST_COUNTED], value[::-1][:_MOST_COUNTED]]):
         for index, item in enumerate(items):
             if is_sequence(item):
@@ -66,11 +66,11 @@ def _of_value(value: Terms, theories: Theories, erasing: bool) -> Iterator[_Trai
     counts: Counter[Hashable] = Counter([("top", item.head) for item in value if item.head])
     counts.update([("after", one.head, other.head) for one, other in pairwise(value) if one.head and other.head])
     for part, count in parts.items():
-        if type(part) is not Variable and not theories.flattens(part.head):
+        if type(part) is not Variable and not flattens(theory, part.head):
             counts[part.head or part] += count
     yield from ((what, (count,)) for what, count in counts.items())
 
-    weights = _weights(value, theories, erasing)
+    weights = _weights(value, theory, erasing)
     heavy = [0, *accumulate([weights[item] for item in value])]
     long = [0, *accumulate([bool(weights[item]) for item in value])]
     yield "weight", (heavy[-1],)
@@ -80,11 +80,11 @@ def _of_value(value: Terms, theories: Theories, erasing: bool) -> Iterator[_Trai
             yield ("item", item.head or item), (weights[item], *around)
 
 
-def _weights(value: Terms, theories: Theories, erasing: bool) -> dict[Term, int]:
+def _weights(value: Terms, theory: Theory, erasing: bool) -> dict[Term, int]:
     """The least number of leaves that each subterm can come to have. A variable under a flat symbol may vanish."""
     weights: dict[Term, int] = {}
     for part in subterms(compound(LIST, value)):
-        inside = [item for item in part.args if type(item) is not Variable or part.head not in theories.flat]
+        inside = [item for item in part.args if type(item) is not Variable or part.head not in theory.flat]
         least = 0 if erasing and is_erasable(part) else 1
         weights[part] = max(least, min(sum([weights[item] for item in inside]), _MOST_COUNTED))
     return weights

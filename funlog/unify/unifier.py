@@ -7,8 +7,8 @@ from itertools import starmap
 
 from funlog.errors import FunLogError
 from funlog.syntax.reader import read_term
-from funlog.terms import Term, Variable, from_python
-from funlog.unify.theories import Terms, Theories, is_sequence
+from funlog.terms import Term, Theory, Variable, from_python
+from funlog.unify.theories import Terms, is_sequence, normalise, substitute
 
 
 class Unifier(Mapping[Variable, Term | Terms]):
@@ -17,11 +17,11 @@ class Unifier(Mapping[Variable, Term | Terms]):
     A key may also be given as text: `"xs___"` or just `"xs"`.
     """
 
-    __slots__ = ("_theories", "_values")
+    __slots__ = ("_theories", "_values")  # pickles have these names
 
-    def __init__(self, values: dict[Term, Terms], theories: Theories) -> None:
+    def __init__(self, values: dict[Term, Terms], theory: Theory) -> None:
         self._values = values
-        self._theories = theories
+        self._theories = theory
 
     @property
     def sequences(self) -> dict[Term, Terms]:
@@ -48,19 +48,20 @@ class Unifier(Mapping[Variable, Term | Terms]):
         given = read_term(term) if isinstance(term, str) else from_python(term)
         if is_sequence(given):
             raise FunLogError(f"{given} is a sequence, but one term is due here", mend=f"write [{given}]")
-        return self._theories.substitute((self._theories.normalise(given),), self._values)[0]
+        flat = normalise(self._theories, given, erasing=True)
+        return substitute(self._theories, (flat,), self._values, erasing=True)[0]
 
     def compose(self, later: Unifier) -> Unifier:
         """The substitution that does what this one and then `later` do."""
         first, second = self._theories, later._theories
-        theories = Theories(first.flat | second.flat, first.restricted | second.restricted, projected=False)
-        if both := theories.flat & theories.restricted:
+        theory = Theory(first.flat | second.flat, restricted=first.restricted | second.restricted)
+        if both := theory.flat & theory.restricted:
             raise FunLogError(f"{min(map(str, both))} is flat in one unifier and restricted flat in the other")
         values = {
-            variable: theories.substitute(self._values.get(variable, (variable,)), later._values)
+            variable: substitute(theory, self._values.get(variable, (variable,)), later._values, erasing=True)
             for variable in {**self._values, **later._values}
         }
-        return Unifier({variable: value for variable, value in values.items() if value != (variable,)}, theories)
+        return Unifier({variable: value for variable, value in values.items() if value != (variable,)}, theory)
 
     def __str__(self) -> str:
         return line_of(starmap(entry_of, self._values.items()))

@@ -130,8 +130,8 @@ def test_the_index_of_traits_misses_no_instance(theory, data, erasing):
     problem = unifiers(*sides, flat=oracle.flat, restricted_flat=oracle.restricted).problem
     found, _ = search(oracle, minimize=False)
     answers = [tuple(unifier.sequences.get(one, (one,)) for one in problem.variables) for unifier in found]
-    traits = [traits_of(answer, problem.theories, erasing=erasing) for answer in answers]
-    index, covers = Dominance(), Instances(problem.theories, Budget(), erasing=erasing).covers
+    traits = [traits_of(answer, problem.theory, erasing=erasing) for answer in answers]
+    index, covers = Dominance(), Instances(problem.theory, Budget(), erasing=erasing).covers
     for entry in traits:
         index.add(entry)
     for general, special in permutations(range(len(answers)), 2):

@@ -178,3 +178,20 @@ def test_minimising_compares_few_of_the_pairs(theory, monkeypatch):
     monkeypatch.setattr(Instances, "covers", lambda *arguments: compared.append(None) or covers(*arguments))
     assert len(unifiers("f(xs___)", "f(ys___)", **{theory: ["f"]}).minimal(400)) == 400
     assert len(compared) < 400 * 400 // 10
+
+
+def test_a_symbol_with_an_identity_is_refused_by_name():
+    program = Program(flat=["f"], identity={"f": "e", "Power": 1})
+    for side, name in (("g(f(x_, a))", "f"), ("x_ ^ 2", "Power")):
+        with pytest.raises(FunLogError, match=f"{name} has an identity"):
+            unifiers(side, "y_", program=program)
+    assert list(map(str, unifiers("g(x_)", "g(e)", program=program))) == ["{x_ -> e}"]
+
+
+def test_a_unifier_that_version_0_1_pickled_still_opens():
+    pickled = (
+        b"\x80\x02cfunlog.unify.unifier\nUnifier\n)\x81N}(X\t\x00\x00\x00_theoriescfunlog.unify.theories\nTheories\n"
+        b"c__builtin__\nfrozenset\n]cfunlog.terms.core\nSymbol\nX\x01\x00\x00\x00f\x85Ra\x85R"
+        b"c__builtin__\nfrozenset\n]\x85R\x89\x87\x81X\x07\x00\x00\x00_values}u\x86b."
+    )
+    assert str(pickle.loads(pickled).apply("f(a, f(b))")) == "f(a, b)"
