@@ -63,7 +63,8 @@ def _check_combination(arguments: Namespace) -> None:
                 raise FunLogError(f"--{flag} does not go with --each", mend="give the one term that you want to see")
     elif arguments.search != "breadth" and (arguments.jobs or arguments.scheduler is not None):
         flag = "--jobs" if arguments.jobs else "--scheduler"
-        raise FunLogError(f"{flag} cannot spread one depth-first search", mend="add --search breadth, or use --each")
+        problem = f"{flag} cannot spread one {arguments.search}-first search"
+        raise FunLogError(problem, mend="add --search breadth, or use --each")
 
 
 def _executor(arguments: Namespace) -> AbstractContextManager[ExecutorLike | None]:

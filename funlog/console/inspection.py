@@ -112,5 +112,12 @@ class Inspection:
                 for program, strategies in self._strategies.items()
             ]
             self._draw(usage_lines(RuleUsage(self._stats, inventories), self._terminal.width))
+        failures = []
         for path in self._arguments.export if self._trees else ():
-            export(self._trees, path, self._arguments.max_drawn)
+            try:
+                export(self._trees, path, self._arguments.max_drawn)
+            except FunLogError as error:  # the run may have been long, so the other files are still written
+                failures.append(error)
+        if failures:
+            failures[0].context = [error.problem for error in failures[1:]]
+            raise failures[0]

@@ -13,7 +13,7 @@ from functools import cache
 from typing import Any, NoReturn
 
 from funlog.console.streams import discard, prepare_streams
-from funlog.errors import FunLogError, FunLogWarning, LimitExceeded, Source
+from funlog.errors import FunLogError, FunLogWarning, LimitExceeded, Source, printable
 from funlog.resources.budget import out_of_memory
 from funlog.resources.collector import take_over_collector
 from funlog.resources.limits import MAX_FILE_BYTES
@@ -55,8 +55,8 @@ def guarded(command: str, action: Callable[[], int]) -> int:
     except MemoryError:
         report(f"{command}: {out_of_memory()}")
         return Status.LIMIT
-    except KeyboardInterrupt:
-        report(f"{command}: interrupted")
+    except KeyboardInterrupt as error:
+        report("\n    ".join([f"{command}: interrupted", *map(printable, getattr(error, "__notes__", ()))]))
         return Status.INTERRUPTED
     except BrokenPipeError:  # the reader has what it wanted
         return Status.RESULT

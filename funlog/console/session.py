@@ -19,6 +19,7 @@ from funlog.program import Program
 from funlog.resources.budget import Budget
 from funlog.syntax.notation import Notation, Piece
 from funlog.terms import Term
+from funlog.terms.measure import size
 
 if TYPE_CHECKING:
     from funlog.console.inspection import Inspection
@@ -66,7 +67,10 @@ class Session:
     def options(self, search: Search) -> Options:
         """What the flags ask of every run, apart from the budget."""
         arguments = self.arguments
-        return Options(search=search, stats=self.stats, memo=not arguments.no_memo)
+        options = Options(search=search, stats=self.stats, memo=not arguments.no_memo, native=not arguments.no_native)
+        if search == "best":
+            options["cost"] = size
+        return options
 
     def results(
         self,
@@ -76,6 +80,7 @@ class Session:
         *,
         search: Search = "depth",
         only_first: bool = False,
+        distinct: bool = True,
         notation: Notation | None = None,
         observer: Observer | None = None,
     ) -> Generator[Term, None, None]:
@@ -83,7 +88,7 @@ class Session:
 
         def start(*observers: Observer) -> tuple[Run, Generator[Term, None, None]]:
             observers += (observer,) if observer else ()
-            options = self.options(search) | Options(program=program, executor=self.executor)
+            options = self.options(search) | Options(program=program, distinct=distinct, executor=self.executor)
             return start_run(
                 subject,
                 strategy,

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from funlog.combinators import Choice, Extended, Ref
+from funlog.engine.strategy import Strategy
 from funlog.errors import ParseError, RuleError, Span, counted, printable, suggest
 from funlog.evaluation.expressions import quote
 from funlog.formats.ari_conditions import Outline, ReductSearch
@@ -38,8 +39,11 @@ _THEORIES = ("A", "C", "AC")
 _SIMPLE_NAME = re.compile(r"(?![0-9])[\w~!@$%^&*+=<>.?/-]+")  # as in SMT-LIB
 _LABEL = "rules"
 
+# Makes what stands for a rule without conditions whose right side has a variable that the left lacks.
+Unbound: TypeAlias = Callable[[Term, Term, Span], Strategy]
 
-class _Function(NamedTuple):
+
+class Function(NamedTuple):
     spelling: str
     arity: int
     theory: str
@@ -55,20 +59,20 @@ class _Equation(NamedTuple):
 class AriNotation(Notation):
     """S-expressions over the symbols of one file. An associative symbol prints nested, as ARI requires."""
 
-    def __init__(self, functions: Mapping[Symbol, _Function]) -> None:
-        self._functions = functions
+    def __init__(self, functions: Mapping[Symbol, Function]) -> None:
+        self.functions = functions
 
     def read(self, span: Span) -> Term:
         builder = _Builder()
         term: Term = _GRAMMAR.parse(span, builder, "alone")
-        _check_arities(builder.uses, self._functions)
+        _check_arities(builder.uses, self.functions)
         return term
 
     def atom(self, term: Term, precedence: int) -> str:
         if not isinstance(term, Symbol):
             return STANDARD.atom(term, 0)
-        if term in self._functions:
-            return self._functions[term].spelling
+        if term in self.functions:
+            return self.functions[term].spelling
         return term.name if _SIMPLE_NAME.fullmatch(term.name) else f"|{printable(term.name)}|"
 
     def layout(self, term: Term, precedence: int) -> Sequence[Piece]:
@@ -76,17 +80,18 @@ class AriNotation(Notation):
         if isinstance(head, forms.Marker):
             return STANDARD.layout(term, precedence)
         opening = f"({self.atom(head, 0)} " if args else f"({self.atom(head, 0)}"
-        if len(args) > 2 and head in self._functions and "A" in self._functions[head].theory:
+        if len(args) > 2 and head in self.functions and "A" in self.functions[head].theory:
             return [*separated(opening, args[:-1], " " + opening, " "), (args[-1], 0), ")" * (len(args) - 1)]
         return separated(opening, args, " ", ")")
 
 
-def load(path: str, program: Program) -> Iterator[Query]:
+def load(path: str, program: Program, unbound: Unbound | None = None) -> Iterator[Query]:
+    """A rule with a variable that nothing binds is refused, unless `unbound` can stand in for it."""
     builder = _Builder()
     _GRAMMAR.parse(read_source(path, _COMMENTS).whole(), builder)
     functions = builder.functions
     _check_arities(builder.uses, functions)
-    rules = Choice(*_rules(builder.equations, functions))
+    rules = Choice(*_rules(builder.equations, functions, unbound))
     flat = [symbol for symbol, function in functions.items() if "A" in function.theory]
     orderless = [symbol for symbol, function in functions.items() if "C" in function.theory]
     program.declare_symbols(flat=flat, orderless=orderless)
@@ -95,7 +100,7 @@ def load(path: str, program: Program) -> Iterator[Query]:
     return iter(())  # the format has no queries
 
 
-def _check_arities(uses: Mapping[tuple[Symbol, int], Span], functions: Mapping[Symbol, _Function]) -> None:
+def _check_arities(uses: Mapping[tuple[Symbol, int], Span], functions: Mapping[Symbol, Function]) -> None:
     for (symbol, count), at in sorted(uses.items(), key=lambda use: use[1].start):
         function = functions.get(symbol)
         if function is None and count:
@@ -106,7 +111,9 @@ def _check_arities(uses: Mapping[tuple[Symbol, int], Span], functions: Mapping[S
             raise ParseError(f"{at.text} takes {counted(function.arity, 'argument')}, not {count}", at)
 
 
-def _rules(equations: list[_Equation], functions: Mapping[Symbol, _Function]) -> Iterator[Rule]:
+def _rules(
+    equations: list[_Equation], functions: Mapping[Symbol, Function], unbound: Unbound | None
+) -> Iterator[Strategy]:
     def renamed(term: Term, kind: type[Symbol | Variable]) -> Term:
         # A variable called Quote would capture the head that `quote` adds.
         found = _variables(term, functions)
@@ -119,15 +126,19 @@ def _rules(equations: list[_Equation], functions: Mapping[Symbol, _Function]) ->
         return ReductSearch(Ref(_LABEL), sides)
 
     for equation in equations:
+        left = renamed(equation.left, Variable)
+        extra = {*_variables(equation.right, functions)}.difference(subterms(equation.left))
+        if extra and unbound and not equation.conditions:
+            yield unbound(left, renamed(equation.right, Variable), equation.at)
+            continue
         clauses = []
         for subject, target in _ordered_conditions(equation, functions):
             pattern = renamed(target, Variable)
             clauses.append(Where(pattern, search().towards(pattern), quote(renamed(subject, Symbol))))
-        left, right = renamed(equation.left, Variable), quote(renamed(equation.right, Symbol))
-        yield Rule(left, right, tuple(clauses), _LABEL, equation.at)
+        yield Rule(left, quote(renamed(equation.right, Symbol)), tuple(clauses), _LABEL, equation.at)
 
 
-def _ordered_conditions(equation: _Equation, functions: Mapping[Symbol, _Function]) -> list[tuple[Term, Term]]:
+def _ordered_conditions(equation: _Equation, functions: Mapping[Symbol, Function]) -> list[tuple[Term, Term]]:
     """Each after those that bind its variables. A rule with a variable that nothing binds is refused."""
 
     def unbound(term: Term) -> list[Symbol]:
@@ -145,7 +156,7 @@ def _ordered_conditions(equation: _Equation, functions: Mapping[Symbol, _Functio
     return ordered
 
 
-def _variables(term: Term, functions: Mapping[Symbol, _Function]) -> list[Symbol]:
+def _variables(term: Term, functions: Mapping[Symbol, Function]) -> list[Symbol]:
     return [part for part in subterms(term) if isinstance(part, Symbol) and part not in functions]
 
 
@@ -153,7 +164,7 @@ class _Builder:
     """The callbacks of ari.lark. Arities are checked afterwards, since a symbol may be declared after its use."""
 
     def __init__(self) -> None:
-        self.functions: dict[Symbol, _Function] = {}
+        self.functions: dict[Symbol, Function] = {}
         self.equations: list[_Equation] = []
         self.uses: dict[tuple[Symbol, int], Span] = {}  # where a name first has so many arguments
         self._format = ""
@@ -174,7 +185,7 @@ class _Builder:
         symbol = _symbol(name)
         if symbol in self.functions:
             raise ParseError(f"{name} is declared twice", name.span, "remove one of the declarations")
-        function = self.functions[symbol] = _Function(str(name), _count(arity), str(theory or ""))
+        function = self.functions[symbol] = Function(str(name), _count(arity), str(theory or ""))
         if theory is None:
             return
         self._expect_format("ETRS", "a theory", theory.span)

@@ -26,6 +26,8 @@ ITEMS_PER_POLL = 2**13
 
 _BYTES_PER_ITEM = 32  # a reference, in the few copies that are made on the way to a term
 _UNWATCHED_BYTES = 2**21  # memory is read whenever this much has been charged for
+_SECONDS_TO_FREE_A_BYTE = 0.7e-9
+_OVERTIME_SECONDS = 0.1
 _POLL_SECONDS = 0.002
 _MEMORY_POLL_SECONDS = 0.005
 _LONGEST_ALLOWANCE = 2**12
@@ -51,6 +53,7 @@ class Budget:
         self._started = self._polled = self._memory_polled = monotonic()
         self._idle_work = self._steps_polled = 0
         self._items = self._bytes = 0  # charged since the clock, and the memory, were last read for that reason
+        self._grown_bytes = 0
         self._ceiling: Ceiling | None = None
         self._displaced: list[Budget | None] = []
 
@@ -98,9 +101,13 @@ class Budget:
             self._items = 0
             self._check_limits(items * _BYTES_PER_ITEM)
 
-    def check_time(self) -> None:
-        if self._timeout is not None and monotonic() - self._started > self._timeout:
-            raise LimitExceeded(f"stopped at the time limit of {self._timeout:g} s")
+    def check_time(self, winding_up: float = 0.0) -> None:
+        """A run that will need seconds for `winding_up`, or to free what it has built, stops early to end on time."""
+        if self._timeout is not None:
+            elapsed = monotonic() - self._started
+            freeing = min(self._grown_bytes * _SECONDS_TO_FREE_A_BYTE, elapsed / 2)
+            if elapsed + max(0.0, max(winding_up, freeing) - _OVERTIME_SECONDS) > self._timeout:
+                raise LimitExceeded(f"stopped at the time limit of {self._timeout:g} s")
 
     def poll(self) -> None:
         now = self._check_limits()
@@ -122,7 +129,9 @@ class Budget:
         if now - self._memory_polled > _MEMORY_POLL_SECONDS or self._bytes > _UNWATCHED_BYTES:
             self._memory_polled, self._bytes = now, 0
             self._ceiling = self._ceiling or Ceiling()
-            if self._ceiling.room() < wanted_bytes:
+            resident = memory_in_use().resident
+            self._grown_bytes = resident - self._ceiling.floor
+            if resident + wanted_bytes > self._ceiling.bytes:
                 raise out_of_memory()
             self.on_poll()
         return now

@@ -19,13 +19,10 @@ class Ceiling:
     def __init__(self) -> None:
         global _first_peak
         spare, use = memory_to_spare(), memory_in_use()
-        self.bytes = use.resident + spare
+        self.floor, self.bytes = use.resident, use.resident + spare
         if use.is_peak:  # it never falls, so counting from now would give each run more than the one before
             _first_peak = _first_peak or use.resident
             self.bytes = max(_first_peak + spare, use.resident + spare // 64)
-
-    def room(self) -> int:
-        return self.bytes - memory_in_use().resident
 
 
 class MemoryUse(NamedTuple):

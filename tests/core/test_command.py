@@ -165,3 +165,8 @@ def test_a_short_run_imports_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "funlog.api" in loaded
     assert not loaded & {"lark", "rich", "prompt_toolkit", "dataclasses", "inspect"}
+
+
+def test_rec_arguments_may_be_separated_by_semicolons(funlog, tmp_path):
+    (tmp_path / "p.rec").write_text(PEANO.replace("EVAL s(z)", "EVAL Plus(s(z); Plus (z ; s(z)))"))
+    assert funlog("run", tmp_path / "p.rec")[:2] == (0, "s(s(z))\n")

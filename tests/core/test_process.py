@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -114,3 +115,24 @@ def test_damaged_parser_tables_are_built_anew(tmp_path, monkeypatch):
         cached.write_bytes(data)
         assert load_tables(str(grammar), ("start",)).scanner == tables.scanner
         assert cached.read_bytes() != data
+
+
+def test_every_possessive_group_is_atomic():
+    """Python 3.11.2 keeps what the failed last round of `(?:...)*+` had taken. It gets `(?>...)*+` right."""
+    wrong = []
+    for path in [*ROOT.glob("funlog/**/*.*"), *ROOT.glob("aps_compat/**/*.*")]:
+        for line in path.read_text(encoding="utf-8").splitlines() if path.suffix in (".py", ".lark") else ():
+            opened = []
+            for sign in re.findall(r"\\.|\[(?:\\.|[^]])*]|\(\?>|\(|\)(?:[*+?]|{.*?})\+|\)", line):
+                if sign[0] == "(":
+                    opened.append(sign)
+                elif sign[0] == ")" and opened and opened.pop() == "(" and sign != ")":
+                    wrong.append(f"{path.name}: {line}")
+    assert wrong == []
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.ap", "task := prn(1);\n/* open\n"), ("a.sort", " /* open")])
+def test_a_comment_that_is_never_closed_is_an_error(name, text, tmp_path):
+    (tmp_path / name).write_text(text)
+    done = command("-i", tmp_path / name, module="aps_compat")
+    assert (done.returncode, done.stdout, "/* open" in done.stderr) == (2, "", True)
