@@ -46,6 +46,7 @@ from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError, FunLogError, FunLogWarning, LimitExceeded, ParseError, RuleError
 from funlog.formats import load
 from funlog.program import Program
+from funlog.rules.compute import Compute
 from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
 
 if TYPE_CHECKING:
@@ -106,6 +107,7 @@ __all__ = [
     "Choice",
     "Compose",
     "Compound",
+    "Compute",
     "DeclareFunction",
     "DeclareRule",
     "Derivation",

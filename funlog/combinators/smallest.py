@@ -12,13 +12,10 @@ from funlog.engine.stack import Frame, Outcome, Stack, State
 from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
 from funlog.engine.trail import Trail
 from funlog.errors import RuleError
-from funlog.terms import Integer, Symbol, Term, fold, forms
+from funlog.terms import Integer, Symbol, Term, forms
+from funlog.terms.measure import size
 
 _DEFAULT_LIMIT = 10_000
-
-
-def size(term: Term) -> int:
-    return fold(term, lambda _, sizes: 1 + sum(sizes))
 
 
 class Smallest(Strategy):

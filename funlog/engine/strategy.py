@@ -216,6 +216,7 @@ class Elementary(Strategy):
     label: str | None = None
     at: Span | None = None
     pure: bool = False
+    case_of: Elementary | None = None  # the general rule, if this one only names a case of it in steps and counts
     is_counted: ClassVar[bool] = True  # False for one that only joins up the steps of a derivation
     gives_up: ClassVar[bool] = False  # True for one whose result only says that a bound cut the search off here
 

@@ -13,7 +13,7 @@ from funlog.markov.words import CALL, arguments_of, listed
 from funlog.syntax.notation import Notation, Piece, head_of, separated
 from funlog.terms import LIST, Integer, Term
 
-PRIMES = r"(?:\s*['′])*+"
+PRIMES = r"(?>\s*['′])*+"
 _ATOM = r"[^\s().]+"
 
 
@@ -103,7 +103,7 @@ class _AtomList(RegisterNotation):
     brackets = "(", ")"
 
     def read(self, span: Span) -> Term:
-        found = re.match(rf"\s*\(((?:\s*{_ATOM})*+)\s*(\)\s*)?", span.text)
+        found = re.match(rf"\s*\(((?>\s*{_ATOM})*+)\s*(\)\s*)?", span.text)
         assert found is not None
         if found[2] is None or found.end() < len(span.text):
             at = Span(span.source, span.start + found.end(), min(span.start + found.end() + 1, span.end))

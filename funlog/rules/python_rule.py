@@ -13,6 +13,7 @@ from funlog.engine.strategy import Elementary, Linker, Strategy, label_term, tak
 from funlog.errors import RuleError, Span
 from funlog.evaluation.evaluate import Bindings, Value
 from funlog.evaluation.python import Strings, as_argument, as_term, check_strings
+from funlog.matching.matcher import is_idle
 from funlog.matching.patterns import prepare
 from funlog.matching.variables import Scope
 from funlog.rules.rule import MatchingRule
@@ -107,9 +108,9 @@ class LinkedPythonRule(MatchingRule):
         self.pattern = prepare(rule.pattern, scope.kinds, linker.environment, rule.at)
 
     def proceed(self, term: Term, bindings: Bindings, pending: Stack, run: Run) -> Iterator[State]:
-        return take_steps(self.source, term, self._rewrites(bindings, run.theory), pending, run)
+        return take_steps(self.source, term, self._rewrites(term, bindings, run.theory), pending, run)
 
-    def _rewrites(self, bindings: Bindings, theory: Theory) -> Iterator[tuple[Term, Bindings]]:
+    def _rewrites(self, term: Term, bindings: Bindings, theory: Theory) -> Iterator[tuple[Term, Bindings]]:
         rule = self.source
         if rule.raw:
             returned = rule.function(**{name: bindings[name] for name in rule.parameters})
@@ -117,7 +118,9 @@ class LinkedPythonRule(MatchingRule):
             returned = rule.function(**{name: _argument(bindings[name], theory) for name in rule.parameters})
         values: Iterable[Any] = returned if isinstance(returned, Iterator) else () if returned is None else (returned,)
         for value in values:
-            yield value if rule.raw else theory.canonical(as_term(value, rule.strings)), bindings
+            result = value if rule.raw else theory.canonical(as_term(value, rule.strings))
+            if not is_idle(bindings, term, result):
+                yield result, bindings
 
 
 def _argument(value: Value, theory: Theory) -> Any:

@@ -6,7 +6,7 @@ from copy import copy
 import pytest
 
 from aps_compat.strategies import lmt
-from funlog import ApplyRule, Id, Once, Program, RuleError, Smallest, Symbol, Try, load, strategy, term
+from funlog import ApplyRule, Compute, Id, Once, Program, RuleError, Smallest, Symbol, Try, load, strategy, term
 from funlog.combinators.primitives import Unary
 from funlog.engine.strategy import Derived
 from funlog.evaluation.builtins import Function
@@ -80,3 +80,15 @@ def test_arguments_that_fit_neither_get_the_usage():
 
 def test_the_command_knows_the_strategies_of_aps():
     assert command("apply", "ntb(a :> b)", "f(a, a)").stdout == "f(b, b)\n"
+
+
+def test_compute_gives_way_to_a_label_a_parameter_and_a_rec():
+    program, read_before = Program(), strategy("Once(Compute)")
+    assert read_before == Once(Compute)
+    program.declare("twice", strategy("Compute >> Compute"), ["Compute"])
+    assert texts("1 + 2", read_before, program=program) == texts("1 + 2", "Compute", program=program) == ["3"]
+    assert texts("a", "twice(x_ :> f(x))", program=program) == ["f(f(a))"]
+    assert texts("f(f(a))", "Rec(Compute, (f(x_) :> x) >> Compute | Id)") == ["a", "f(a)", "f(f(a))"]
+    program.declare("Compute", strategy("_ :> mine"))
+    assert texts("1 + 2", read_before, program=program) == ["mine"]
+    assert texts("1 + 2", Compute, program=program) == ["3"]
