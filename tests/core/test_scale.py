@@ -56,7 +56,7 @@ def test_deep_terms_pickle_and_sort():
 
 
 def test_mutual_tail_calls_take_no_depth(monkeypatch):
-    monkeypatch.setattr("funlog.resources.cpython.MAX_EVALUATION_DEPTH", 2000)
+    monkeypatch.setattr("funlog.resources.depth.MAX_EVALUATION_DEPTH", 2000)
     DeclareRule(["even(0) :> True", "odd(0) :> False", "even(n_) :> odd(n - 1)", "odd(n_) :> even(n - 1)"], "r")
     assert str(ApplyRule("even(100001)", "Innermost(r)")) == "False"
 
@@ -97,6 +97,6 @@ def test_growth_without_a_budget_is_refused(strategy, subject, words):
 
 
 def test_the_depth_limit(monkeypatch):
-    monkeypatch.setattr("funlog.resources.cpython.MAX_EVALUATION_DEPTH", 20_000)
+    monkeypatch.setattr("funlog.resources.depth.MAX_EVALUATION_DEPTH", 20_000)
     with pytest.raises(LimitExceeded, match="nested evaluations"):
         ApplyRule("a", "Innermost(a :> f(a))")

@@ -2,7 +2,7 @@
 
 `f3` is the function's name for callers; the memo binds it to the plain version `p3` or the memoised one `m3`.
 In a circle of last calls, `s3` takes one step, and returns a term or the next function with its arguments.
-The globals `fuel` and `clock` count steps: see machine.py.
+The globals `fuel`, `clock` and `leeway` count steps and premises: see machine.py.
 """
 
 from __future__ import annotations
@@ -49,8 +49,19 @@ class FunctionWriter:
         self._code = Code(namespace, f"{kind}{function.number}", "arguments" if kind == "s" else self._parameters)
 
     def write(self) -> Any:
+        code, number = self._code, self._number
+        code.line(f"global fuel, clock, leeway, misses{number}, saved{number}")
+        with code.nested("try"):
+            self._write_body()
+        # A stop may pass through millions of calls. A traceback of them would take twice the time, and more memory
+        # than the run itself.
+        with code.nested("except STOPS as stop"):
+            code.line("stop.__traceback__ = None")
+            code.line("raise")
+        return code.function()
+
+    def _write_body(self) -> None:
         code, function, number = self._code, self._function, self._number
-        code.line(f"global fuel, clock, misses{number}, saved{number}")
         if self._kind == "s":
             code.line(f"{row(function.parameters)} = arguments")
         if self._kind == "m":
@@ -60,7 +71,7 @@ class FunctionWriter:
             code.line("began = clock - fuel")
         if function.bounces and self._kind != "s":
             self._leave(f"bounce(s{number}, {row(function.parameters)})")
-            return code.function()
+            return
         if function.loops:
             if self._kind == "m" or self._variant.watch:
                 code.line("turns, due, mark, passed = 0, patience, None, []")
@@ -70,7 +81,6 @@ class FunctionWriter:
         if self._variant.counting:
             code.line(f"stuck[{number}] += 1")
         self._leave(self._redex())
-        return code.function()
 
     def _redex(self) -> str:
         function = self._function
@@ -122,8 +132,12 @@ class FunctionWriter:
         self._fire(body, slots)
 
     def _subject(self, premise: form.Premise, slots: dict[str, Slot]) -> str:
-        # `local` computes a subject once for all the rules that have it.
-        return self._code.local(ValueWriter(self._code, slots).normal(premise.value))
+        code = self._code
+        subject = ValueWriter(code, slots).normal(premise.value)
+        if not isinstance(premise.value, form.Normal) and code.recall(subject) == subject:
+            code.line("leeway -= 1")
+            code.line("if leeway < 0: poll()")
+        return code.local(subject)  # computed once for all the rules that have it
 
     def _premises(self, body: form.Body, done: int, slots: dict[str, Slot]) -> None:
         if done == len(body.premises):

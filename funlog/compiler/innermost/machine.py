@@ -18,58 +18,50 @@ from funlog.compiler.innermost.memo import Memo
 from funlog.compiler.innermost.plan import Function, Plan, nodes
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
+from funlog.errors import LimitExceeded
 from funlog.evaluation.python import PythonCall
 from funlog.resources.budget import too_deep
-from funlog.resources.cpython import collector_paused, deep_recursion, with_roomy_stack
+from funlog.resources.collector import collector_paused
+from funlog.resources.depth import call_deep, depth, is_too_deep
 from funlog.terms import Term, compound, subterms
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
 _PATIENCE = 1024  # the turns that a loop takes before it is first suspected of going round in a circle
 _MISSES_PER_SETTLED = 3
+_SHALLOW = 1000
+_SECONDS_TO_UNWIND = 0.4e-6  # for each open call
+_STOPS = (LimitExceeded, KeyboardInterrupt, MemoryError)
 
 
 class _Cycle(Exception):
     pass
 
 
-class Normaliser:
-    """Machines have state, so a run has one to itself. It is used again by a later run."""
-
-    def __init__(self, plan: Plan, counting: bool) -> None:
-        self._plan = plan
-        self._counting = counting
-        self._idle: dict[tuple[bool, bool], list[_Machine]] = {}
-
-    def normal_form(self, term: Term, run: Run, watch: bool) -> Term | None:
-        """With `watch`, None if the steps go round in a circle."""
-        machine: _Machine | None = run.scratch.get((self, watch))
-        if machine is None:
-            idle = self._idle.setdefault((run.memo, watch), [])
-            try:
-                machine = idle.pop()
-            except IndexError:
-                machine = _Machine(self._plan, Variant(watch, self._counting), run.memo, idle)
-            run.scratch[self, watch] = machine
-        return machine.run(term, run)
+class Handover(Exception):
+    """Raised by `on_refuel` to give up this call of `run`, so that its term can be normalised elsewhere."""
 
 
-class _Machine:
+class Machine:
     """`fuel` is the number of steps until the next call of `refuel`. `clock - fuel` is the time for the memo: steps
-    taken, plus steps saved."""
+    taken, plus steps saved. `leeway` is the number of premises until the next poll, since these may recurse for ever
+    without taking a step.
+    """
 
-    def __init__(self, plan: Plan, variant: Variant, memo: bool, idle: list[_Machine]) -> None:
+    def __init__(self, plan: Plan, variant: Variant, memo: bool, idle: list[Machine]) -> None:
         self._plan = plan
-        self._variant = variant
+        self.variant = variant
+        self.on_refuel: Callable[[], None] = lambda: None
         self._idle = idle
         self._namespace = Namespace(plan.theory, plan.drafts)
         self._values = values = self._namespace.values
         self._functions = list(plan.functions.values())
         self._memo = Memo(values, self._bind) if memo else None
-        self._loaded: set[Function] = set()
-        self._steps = self._granted = 0
+        self.loaded: set[Function] = set()
+        self.steps = self._granted = self._leeway = 0
         self._fired: Counter[object] = Counter()
         self._stuck: Counter[int] = Counter()
         values.update(fuel=0, clock=0, budget=None, fired=self._fired, stuck=self._stuck, watch=self._watch)
+        values.update(leeway=0, poll=self._poll, STOPS=_STOPS)
         self._settler = settler = Settler()
         if plan.drafts:
             values.update(Draft=Draft, draft=draft, settle_for=self._settle_for)
@@ -101,12 +93,12 @@ class _Machine:
     def _version(self, function: Function, kind: str) -> Any:
         name = f"generated_{kind}{function.number}"
         if name not in self._values:
-            self._values[name] = FunctionWriter(self._plan, function, self._namespace, self._variant, kind).write()
+            self._values[name] = FunctionWriter(self._plan, function, self._namespace, self.variant, kind).write()
         return self._values[name]
 
     def _load(self, function: Function) -> Any:
-        if function not in self._loaded:  # a call whose arguments were still being computed holds the old stub
-            self._loaded.add(function)
+        if function not in self.loaded:  # a call whose arguments were still being computed holds the old stub
+            self.loaded.add(function)
             if self._memo and self._plan.may_call(function):
                 self._memo.adopt(function.number)
             else:
@@ -123,22 +115,22 @@ class _Machine:
     def run(self, term: Term, run: Run) -> Term | None:
         values = self._values
         values["budget"] = run.budget
-        values["patience"] = min(_PATIENCE, run.budget.max_steps // 8) if self._variant.watch else sys.maxsize
+        values["patience"] = min(_PATIENCE, run.budget.max_steps // 8) if self.variant.watch else sys.maxsize
         self._grant()
         try:
-            with deep_recursion, self._collector:
+            with self._collector:
                 try:
-                    result: Term = self._settler.settle(with_roomy_stack(self._normalise, term))
+                    result: Term = self._settler.settle(call_deep(self._normalise, term))
                     return result
                 except BaseException as error:
                     _drop_generated_frames(error)
                     raise
         except _Cycle:
             return None
-        except RecursionError as error:
-            if "maximum recursion depth" not in str(error):  # the user's own
-                raise
-            raise too_deep() from None
+        except Handover:
+            self._fired.clear()
+            self._stuck.clear()
+            raise
         finally:
             run.budget.steps += self._granted - max(values["fuel"], 0)
             values["clock"] -= values["fuel"]
@@ -146,10 +138,16 @@ class _Machine:
             if run.stats is not None:
                 self._report(run.stats)
 
+    @property
+    def saved(self) -> int:
+        """The steps that the memo has saved, while `on_refuel` is called."""
+        clock: int = self._values["clock"]
+        return clock - self.steps
+
     def close(self) -> None:
         if self._memo:
             self._memo.reset()
-        self._steps = self._values["clock"] = 0
+        self.steps = self._values["clock"] = 0
         self._idle.append(self)
 
     def _grant(self) -> None:
@@ -160,13 +158,26 @@ class _Machine:
 
     def _refuel(self) -> None:
         taken, self._granted = self._granted + 1, 0
-        self._steps += taken
+        self.steps += taken
         self._values["clock"] += 1
         self._values["budget"].count_steps(taken)
-        self._values["budget"].spend(taken)
-        if self._memo and self._steps >= self._memo.next_review:
-            self._memo.review(self._steps)
+        self._spend(taken)
+        if self._memo and self.steps >= self._memo.next_review:
+            self._memo.review(self.steps)
+        self.on_refuel()
         self._grant()
+
+    def _poll(self) -> None:
+        self._spend(self._leeway + 1)
+        self._values["leeway"] = self._leeway = max(0, min(_MOST_FUEL, self._values["budget"].allowance))
+
+    def _spend(self, work: int) -> None:
+        budget = self._values["budget"]
+        if (calls := depth()) > _SHALLOW:
+            if is_too_deep():
+                raise too_deep()
+            budget.check_time()
+        budget.spend(work)
 
     def _bounce(self, step: Callable[[Any], Any], arguments: tuple[Term, ...]) -> Any:
         outcome = step(arguments)

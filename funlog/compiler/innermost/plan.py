@@ -10,7 +10,7 @@ from funlog.compiler.trees import argument_patterns, is_rigid
 from funlog.engine.strategy import Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
-from funlog.matching.patterns import AnyHead, Application, Inside, Literal, Pattern, walk
+from funlog.matching.patterns import AnyHead, Application, Inside, Literal, Pattern, is_loose, walk
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import FALSE, FREE, TRUE, Arity, Number, Symbol, Term, Theory, forms, subterms
 from funlog.terms.core import shape_of
@@ -219,6 +219,8 @@ def _suits(rule: LinkedRule, normalises: Callable[[Strategy], bool]) -> bool:
     if not (
         isinstance(pattern, Application) or (isinstance(pattern, Literal) and not isinstance(pattern.term, Number))
     ):
+        return False
+    if any(map(is_loose, rule.patterns)):
         return False
     clauses = rule.source.strategies
     if len(clauses) > _MOST_CLAUSES or not all(map(normalises, clauses)):
