@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from typing import Any
 
+from funlog.compiler.drafts import shapes_of
 from funlog.evaluation.builtins import equal
 from funlog.evaluation.evaluate import build_on, call, evaluate
 from funlog.matching import multisets
@@ -25,11 +27,15 @@ _RUNTIME: dict[str, Any] = {
 
 
 class Namespace:
-    """The globals of generated code. With `drafts`, its variables may hold drafts in place of compounds."""
+    """The globals of generated code. With `drafts`, its variables may hold drafts in place of compounds.
 
-    def __init__(self, theory: Theory, drafts: bool = False) -> None:
+    With `views` too, the arguments of a draft and the values of sequence variables may be views in place of tuples.
+    """
+
+    def __init__(self, theory: Theory, drafts: bool = False, views: bool = False) -> None:
         self.theory = theory
         self.drafts = drafts
+        self.views = views
         self.values: dict[str, Any] = {**_RUNTIME, "theory": theory}
         self._names: dict[int, str] = {}
 
@@ -47,12 +53,39 @@ class Namespace:
             return f"{left} is {right}"
         if not self.drafts:
             return f"{left} == {right}"  # they may be contexts, which are not interned
-        return f"({left} is {right} or ({left}.shape_id is {right}.shape_id is not None and same({left}, {right})))"
+        mark = "head" if self.views else "shape_id"
+        return f"({left} is {right} or ({left}.{mark} is {right}.{mark} is not None and same({left}, {right})))"
 
-    def built(self, head: Symbol, arity: int, arguments: str) -> str:
-        if self.drafts:
-            return f"draft({self.constant(shape_of(head, arity))}, {self.constant(head)}, {arguments})"
-        return f"compound({self.constant(head)}, {arguments})"
+    def built(self, head: Symbol, arity: int | None, arguments: str) -> str:
+        """`arity` is None where it is not known yet."""
+        name = self.constant(head)
+        if not self.theory.is_free(head):
+            return f"theory.build({name}, {self.settled_items(arguments)})"
+        if not self.drafts:
+            return f"compound({name}, {arguments})"
+        if arity is None:
+            return f"draft_of_any({self.constant(shapes_of(head))}, {name}, {arguments})"
+        return f"draft({self.constant(shape_of(head, arity))}, {name}, {arguments})"
+
+    def arguments_of(self, subject: str, searched: bool) -> str:
+        """A loop that searches them needs a tuple, since a view is slower to index."""
+        return f"whole({subject}.args)" if searched and self.views else f"{subject}.args"
+
+    def part(self, items: str, start: str, stop: str) -> str:
+        return f"part({items}, {start}, {stop})" if self.views else f"{items}[{start}:{stop}]"
+
+    def joined(self, pieces: list[str]) -> str:
+        """One sequence from several, of which at least one is given."""
+        if self.views:
+            return reduce(lambda left, right: f"joined({left}, {right})", pieces)
+        return pieces[0] if len(pieces) == 1 else row([f"*{piece}" for piece in pieces])
+
+    def settled_items(self, items: str) -> str:
+        return f"settle_all({items})" if self.drafts else items
+
+    def same_items(self, left: str, right: str) -> str:
+        """For sequences of one length."""
+        return f"same_items({left}, {right})" if self.drafts else f"{left} == {right}"
 
 
 class Code:

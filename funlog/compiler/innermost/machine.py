@@ -173,7 +173,7 @@ class Machine:
 
     def _spend(self, work: int) -> None:
         budget = self._values["budget"]
-        if (calls := depth()) > _SHALLOW:
+        if depth() > _SHALLOW:
             if is_too_deep():
                 raise too_deep()
             budget.check_time()
