@@ -11,7 +11,7 @@ from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
 from funlog.evaluation.expressions import Environment
 from funlog.evaluation.library import library
-from funlog.evaluation.python import PythonCall, as_term
+from funlog.evaluation.python import PythonCall, Strings, as_term
 from funlog.syntax.notation import Notation
 from funlog.syntax.printer import Standard
 from funlog.terms import Symbol, Term, Theory, Variable, subterms
@@ -207,14 +207,16 @@ class Program:
         self._definitions[label] = Definition(strategy, parameters)
         self.prepared = {}
 
-    def declare_function(self, name: str, function: Callable[..., object], *, pure: bool = False) -> None:
+    def declare_function(
+        self, name: str, function: Callable[..., object], *, pure: bool = False, strings: Strings = "source"
+    ) -> None:
         """Lets guards and right sides call `function`. Only calls of a `pure` one may be skipped by the memo."""
         symbol = Symbol(name)
         if symbol in BUILTINS or symbol in LAZY_FORMS:
             raise RuleError(f"{name} is a built-in function", mend="choose another name")
         if not callable(function):
             raise RuleError(f"the function {name} must be callable, but it is a {type(function).__name__}")
-        self.extend(Language(functions={symbol: Function(PythonCall(function), pure=pure)}))
+        self.extend(Language(functions={symbol: Function(PythonCall(function, strings), pure=pure)}))
 
     def __getstate__(self) -> dict[str, Any]:
         """The tables are copied, so that `copy(program)` can be changed without changing `program`."""

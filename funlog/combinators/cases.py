@@ -69,4 +69,4 @@ class _LinkedCase(Linked):
 def _root_of(pattern: Pattern) -> Term | None:
     if isinstance(pattern, Literal):
         return pattern.term.head or pattern.term
-    return pattern.head if isinstance(pattern, Application) and not pattern.flat else None
+    return pattern.head if isinstance(pattern, Application) and not (pattern.flat or pattern.collapses) else None

@@ -6,8 +6,8 @@ from funlog.combinators.conditions import IfThenElse, Once, OrElse, Try
 from funlog.combinators.primitives import Choice, Compose, Unary
 from funlog.combinators.references import Ref
 from funlog.engine.strategy import Linker, Strategy
-from funlog.matching.variables import arity_of, optional_in, subpatterns
-from funlog.rules.rule import Rule
+from funlog.matching.variables import is_required, optional_in, subpatterns
+from funlog.rules.rule import KEPT, Extension, Rule
 from funlog.terms import Arity, Symbol, Term, Theory, Variable, compound, forms
 from funlog.terms.theory import operands
 
@@ -17,6 +17,7 @@ class Extended(Unary):
 
     Each rule is first tried on all the arguments. Then it is tried on a run of neighbours, or under a symbol that is
     also orderless, on any selection. `RWRule(a, extension=True)` is `RWRule(Extended(a))`.
+    The result and the other arguments are joined as on a right side, so a sum of numbers alone is added up.
     """
 
     def linked(self, linker: Linker) -> Strategy:
@@ -31,8 +32,8 @@ class Extended(Unary):
 
 
 def extensions(rule: Rule, theory: Theory) -> list[Rule]:
-    before, after, whole = "…before", "…after", Symbol("…whole")  # names that no text can give a variable
-    extended = []
+    before, after, whole = KEPT + "before", KEPT + "after", Symbol(KEPT + "whole")
+    extended: list[Rule] = []
     for head in _root_heads(rule.left):
         if head not in theory.flat:
             continue
@@ -45,7 +46,7 @@ def extensions(rule: Rule, theory: Theory) -> list[Rule]:
             if _may_select_nothing(rule.left, head, theory):
                 kept = forms.QUOTE(head(*kept_before, *kept_after))
                 left = forms.GUARDED(forms.NAMED(whole, left), forms.UNEQUAL(whole, kept))
-            extended.append(rule._replace(left=left, right=head(*kept_before, rule.right, *kept_after)))
+            extended.append(Extension(rule, left, head(*kept_before, rule.right, *kept_after)))
     return extended
 
 
@@ -54,10 +55,7 @@ def _may_select_nothing(pattern: Term, head: Symbol, theory: Theory) -> bool:
     while pattern.head is forms.GUARDED:
         pattern = pattern.args[0]
     parts = operands(pattern) if pattern.head is head else [pattern]
-    optional = [optional_in(part) is not None for part in parts]
-    if not (head in theory.identities or any(optional)):
-        return False
-    return all(is_optional or arity_of(part) is Arity.ANY for part, is_optional in zip(parts, optional, strict=True))
+    return not any(map(is_required, parts)) and (head in theory.identities or any(map(optional_in, parts)))
 
 
 def _root_heads(pattern: Term) -> list[Symbol]:

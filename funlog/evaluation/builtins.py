@@ -6,17 +6,18 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 from funlog.errors import EvaluationError
+from funlog.resources.budget import charge, paced
 from funlog.resources.limits import MAX_INTEGER_BITS
 from funlog.terms import Boolean, Compound, Integer, Number, String, Symbol, Term, forms, integer, number, subterms
 from funlog.terms.core import integer_too_large
 
 
 class Function(NamedTuple):
-    """`arity` is None for any number of arguments. A `total` function never raises an error."""
+    """`arity` is None for any number of arguments. A `total` function never raises an error; a sum can, by overflow."""
 
     apply: Callable[..., Term | None]
     arity: int | None = None
@@ -26,7 +27,7 @@ class Function(NamedTuple):
 
 def _arithmetic(operation: Callable[..., Any], arity: int | None, *, total: bool = False) -> Function:
     def apply(*operands: Term) -> Term | None:
-        values = [operand.value for operand in operands if isinstance(operand, Number)]
+        values = [operand.value for operand in paced(operands) if isinstance(operand, Number)]
         if len(values) < len(operands):
             return None
         try:
@@ -38,6 +39,25 @@ def _arithmetic(operation: Callable[..., Any], arity: int | None, *, total: bool
         return None if value is None else number(value)
 
     return Function(apply, arity, total=total)
+
+
+def _combined(operation: Callable[[Any, Any], Any], neutral: int, *values: Any) -> Any:
+    """A long product is many operations, and each may be dear."""
+    if len(values) < 3:
+        return reduce(operation, values, neutral)
+    value = neutral
+    for item in values:
+        value = operation(value, item)
+        if (
+            not isinstance(value, float)
+            and (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 4096
+        ):
+            charge(bits >> 6)
+    return value
+
+
+def _member(term: Term, item: Term) -> Term:
+    return Boolean(item in paced(term.args))
 
 
 def _divide(top: Any, bottom: Any) -> Any:
@@ -97,9 +117,9 @@ QUOTIENT = Symbol("Quotient")
 LENGTH = Symbol("Length")
 
 ARITHMETIC: dict[Symbol, Function] = {
-    forms.PLUS: _arithmetic(lambda *values: reduce(operator.add, values, 0), None, total=True),
-    forms.TIMES: _arithmetic(lambda *values: math.prod(values), None, total=True),
-    forms.SUBTRACT: _arithmetic(operator.sub, 2, total=True),
+    forms.PLUS: _arithmetic(partial(_combined, operator.add, 0), None),
+    forms.TIMES: _arithmetic(partial(_combined, operator.mul, 1), None),
+    forms.SUBTRACT: _arithmetic(operator.sub, 2),
     forms.MINUS: _arithmetic(operator.neg, 1, total=True),
     forms.DIVIDE: _arithmetic(_divide, 2),
     forms.POWER: _arithmetic(_power, 2),
@@ -119,7 +139,7 @@ BUILTINS: dict[Symbol, Function] = {
     LENGTH: _total(lambda term: integer(len(term.args)), 1),
     Symbol("Head"): _total(head, 1),
     Symbol("FreeQ"): _total(_free_of, 2),
-    Symbol("MemberQ"): _total(lambda term, item: Boolean(item in term.args), 2),
+    Symbol("MemberQ"): _total(_member, 2),
     Symbol("IntegerQ"): _kind_test(Integer),
     Symbol("NumberQ"): _kind_test(Number),
     Symbol("AtomQ"): _total(lambda term: Boolean(term.head is None), 1),

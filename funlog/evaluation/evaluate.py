@@ -9,6 +9,7 @@ from funlog.errors import EvaluationError
 from funlog.evaluation.builtins import Function
 from funlog.evaluation.expressions import Expression, Op
 from funlog.evaluation.python import PythonCall
+from funlog.resources.budget import WIDE, charge, paced
 from funlog.syntax.printer import STANDARD
 from funlog.terms import FALSE, TRUE, Boolean, Symbol, Term, Theory, forms
 from funlog.terms.context import Context
@@ -28,7 +29,10 @@ def evaluate(root: Expression, bindings: Mapping[str, Any], theory: Theory) -> T
         elif node.op is Op.VARIABLE:
             target.append(bindings[node.symbol.name])
         elif node.op is Op.SPLICE:
-            target += bindings[node.symbol.name]
+            items = bindings[node.symbol.name]
+            if len(items) > WIDE:
+                charge(len(items))
+            target += items
         elif node.op is Op.LAZY and done and _is_decided(node.symbol, values):
             if node.symbol is forms.IF:
                 path.append((node.args[1 if values[0] is TRUE else 2], 0, [], target))
@@ -60,7 +64,7 @@ def _finish(node: Expression, args: tuple[Term, ...], bindings: Mapping[str, Any
         return connect(node.symbol, args, theory)
     assert node.function is not None
     if node.op is Op.EACH:
-        return Boolean(all(node.function.apply(item) is TRUE for item in args))
+        return Boolean(all(node.function.apply(item) is TRUE for item in paced(args)))
     return call(node.function, node.symbol, args, theory)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
+from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
 from funlog.syntax.printer import OPERATORS
 from funlog.terms import FREE, Symbol, Term, Theory, compound, fold, forms, subterms
@@ -84,6 +85,8 @@ def resolve(
             if head is EACH:
                 return Expression(Op.EACH, part, name, (args[1],), environment.functions[name])
             return Expression(Op.PLUG, part, name, (args[1],))
+        if head is forms.OPTION:
+            raise stray_field(part)
         if is_variable_head(head, variables):
             return Expression(Op.BUILD_ON, part, head, tuple(args))
         if not quoted and (is_guard or head not in environment.inert):
@@ -99,6 +102,12 @@ def resolve(
         return Expression(Op.BUILD, part, head, tuple(args))
 
     return fold(term, node)
+
+
+def stray_field(field: Term) -> RuleError:
+    """A bridge turns `name=value` into a position before the rule is linked. Anywhere else it is a mistake."""
+    problem = f"{field.args[0]}= names a field, which means something only to funlog.bridges.rewrite"
+    return RuleError(problem, mend="compare with ==")
 
 
 def is_variable_head(head: Symbol, variables: Mapping[str, Kind]) -> bool:

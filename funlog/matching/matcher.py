@@ -21,7 +21,7 @@ from funlog.matching.patterns import (
     copies,
     minimum,
 )
-from funlog.resources.budget import Budget
+from funlog.resources.budget import WIDE, Budget, charge, paced
 from funlog.terms import TRUE, Arity, Term, Theory, compound
 from funlog.terms.context import contexts
 
@@ -52,6 +52,8 @@ class _Run(NamedTuple):
     ordered: bool = True
 
     def value(self) -> Terms:
+        if self.stop - self.start > WIDE:
+            charge(self.stop - self.start)
         return self.items[self.start : self.stop]
 
 
@@ -198,10 +200,10 @@ class _Matcher:
         if not parent.takes_several(part):
             last = min(last, start + 1)
         if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
-            last = next((i for i in range(start, last) if not part.accepts(items[i])), last)
+            last = next((i for i in paced(range(start, last)) if not part.accepts(items[i])), last)
         if not any(map(parent.stretches, later)):
             first = max(first, len(items) - len(later))
-        for stop in range(first, last + 1):
+        for stop in paced(range(first, last + 1)):
             following = _then(state, self._ordered, parent, index + 1, items, stop)
             if found := self._several(following, parent, part, _Run(items, start, stop)):
                 yield found
@@ -214,6 +216,7 @@ class _Matcher:
             return
         part = parent.parts[index]
         for taken, rest in self._shares(state[1], parent, index, items):
+            charge(len(items))
             following = _then(state, self._unordered, parent, index + 1, rest)
             if found := self._several(following, parent, part, _Run(taken, 0, len(taken), ordered=False)):
                 yield found
@@ -229,7 +232,7 @@ class _Matcher:
             least = max(least, len(items) - len(later))
         pool = items
         if isinstance(part, Blank) and part.arity is not Arity.ONE:
-            pool = tuple(filter(part.accepts, items))
+            pool = tuple(filter(part.accepts, paced(items)))
         known = part.term if isinstance(part, Literal) else next((bound[n] for n in part.names if n in bound), None)
         if known is None:
             yield from multisets.splits(items, least, most, pool, copies(parent, index))

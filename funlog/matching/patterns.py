@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from itertools import count
 
 from funlog.errors import RuleError, Span, suggest
-from funlog.evaluation.expressions import EACH, Environment, Expression, Kind, conjuncts, resolve
+from funlog.evaluation.expressions import EACH, Environment, Expression, Kind, conjuncts, resolve, stray_field
 from funlog.matching.variables import optional_in, plain_name, subpatterns
 from funlog.syntax.reader import locate
 from funlog.terms import (
@@ -211,6 +211,8 @@ class _Preparation:
             return self._guarded(parts[0], term.args[1], self._variables)
         if head is forms.TESTED:
             return self._tested(parts[0], plain_name(term.args[1]))
+        if head is forms.OPTION:
+            raise stray_field(term).located(locate(self._at, term))
         if head is forms.OPTIONAL:
             return parts[0]  # the enclosing symbol gives it its default
         if head is forms.DEFAULT:

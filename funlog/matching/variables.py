@@ -33,10 +33,15 @@ def optional_in(pattern: Term) -> Term | None:
     return None
 
 
+def is_required(pattern: Term) -> bool:
+    """Whether `pattern` needs at least one argument."""
+    return arity_of(pattern) is not Arity.ANY and optional_in(pattern) is None
+
+
 def subpatterns(pattern: Term) -> tuple[Term, ...]:
     if pattern.head in _WRAPPED_AT:
         return (pattern.args[_WRAPPED_AT[pattern.head]],)
-    return pattern.args[1:] if pattern.head is forms.INSIDE else pattern.args
+    return pattern.args[1:] if pattern.head in (forms.INSIDE, forms.OPTION) else pattern.args
 
 
 def plain_name(term: Term) -> Term:
@@ -118,7 +123,7 @@ class Scope:
             self._expect_one_term(part.args[0], "a head")
         elif head is forms.OPTIONAL or head is forms.DEFAULT:
             self._check_optional(part)
-        elif head in (forms.RULE, forms.THEN, forms.OPTION, forms.PLUG):
+        elif head in (forms.RULE, forms.THEN, forms.PLUG):
             self._refuse(part, f"{head.name} cannot be part of a pattern")
 
     def _check_optional(self, optional: Term) -> None:
@@ -168,6 +173,8 @@ class Scope:
                     self._refuse(args[0], f"{args[0]} is not a context variable of this rule", None, after)
                 use(args[0], Kind.CONTEXT)
                 args, arity = args[1:], 1
+            elif head is forms.OPTION:
+                args, arity = args[1:], None
             elif isinstance(head, forms.Marker):
                 self._refuse(part, f"{head.name} cannot be part of a guard or right side", None, after)
             elif is_variable_head(head, kinds):

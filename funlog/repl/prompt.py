@@ -21,6 +21,7 @@ from funlog.console.process import report
 from funlog.engine.strategy import label_term
 from funlog.errors import Source
 from funlog.linking import bundled
+from funlog.program import LIBRARIES
 from funlog.repl.settings import SETTINGS
 from funlog.repl.shell import COMMANDS, STATEMENTS, Shell
 
@@ -91,6 +92,9 @@ class _Completer(Completer):
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
         text = document.text_before_cursor
+        if library := re.fullmatch(r"include\s*<(\w*)", text):
+            yield from (Completion(f"{name}>", -len(library[1])) for name in LIBRARIES if name.startswith(library[1]))
+            return
         if path := re.fullmatch(r'(?:load|include)\s+"?(.*)', text):
             yield from PathCompleter(expanduser=True).get_completions(Document(path[1]), complete_event)
             return
@@ -103,7 +107,7 @@ class _Completer(Completer):
             words = labels
         else:
             typed = re.search(r"""((?:(?<![^\s(,|>])"[^"]*|[\w']*))\Z""", document.current_line_before_cursor)
-            words = [*labels, "Id", "Fail", *sorted([*COMBINATORS, *bundled.NAMES])]
+            words = [*labels, "Id", "Fail", *sorted([*COMBINATORS, *bundled.NAMES, *bundled.CONSTANTS])]
         start = typed[1] if typed else ""
         for word in words:
             if word.startswith(start) or word.startswith(f'"{start}'):

@@ -9,16 +9,16 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from funlog.console.answers import answer
-from funlog.console.options import positive_count
+from funlog.console.options import declared_by, positive_count
 from funlog.console.process import Status, guarded, report
 from funlog.console.session import Session
 from funlog.errors import FunLogError, ParseError, Source, UnfinishedText, printable, suggest
 from funlog.formats.queries import Unify
-from funlog.program import Program
 from funlog.repl import settings
 from funlog.repl.continuation import Continuation, UnifyContinuation
 from funlog.repl.reading import Entry, entries, read_application, read_apply
 from funlog.repl.workspace import Workspace
+from funlog.syntax.advice import statement_for
 from funlog.syntax.reader import read_statements
 
 if TYPE_CHECKING:
@@ -32,7 +32,9 @@ STATEMENTS = {
     "flat": "flat NAME, ...",
     "orderless": "orderless NAME, ...",
     "restricted_flat": "restricted_flat NAME, ...",
-    "include": 'include "FILE"',
+    "identity": "identity NAME = TERM, ...",
+    "inert": "inert NAME, ...",
+    "include": 'include "FILE" | <LIBRARY>',
 }
 _SYNONYMS = {"exit": "quit", "?": "help"}
 _LISTED_STEPS = 20
@@ -43,7 +45,7 @@ class Shell:
     """The state of one REPL. It reads no input itself, so the prompt and a pipe behave alike."""
 
     def __init__(self, arguments: Namespace) -> None:
-        self.workspace = Workspace(Program(flat=arguments.flat, orderless=arguments.orderless))
+        self.workspace = Workspace(declared_by(arguments))
         self.finished = False
         self._settings = arguments
         self._continuation: Continuation | UnifyContinuation | None = None
@@ -87,7 +89,8 @@ class Shell:
                     raise ParseError(f"{entry.word} takes nothing after it", entry.rest)
                 command.action(self, entry)
             else:
-                mend = suggest(entry.word, [*STATEMENTS, *COMMANDS]) or "write apply STRATEGY to TERM, or help"
+                mend = statement_for(entry.word) or suggest(entry.word, [*STATEMENTS, *COMMANDS])
+                mend = mend or "write apply STRATEGY to TERM, or help"
                 raise ParseError(f"{entry.word} begins no statement or command", mend=mend)
         except FunLogError as error:
             raise error.located(entry.source.whole() if entry.source.name else None) from None

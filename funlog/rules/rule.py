@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, TypeVar
 
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
-from funlog.errors import EvaluationError, Span
+from funlog.errors import EvaluationError, RuleError, Span
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Expression, Kind, resolve
 from funlog.matching.matcher import LooseMatch, is_idle, matches
 from funlog.matching.patterns import Pattern, prepare, walk
 from funlog.matching.variables import Scope
 from funlog.terms import Term, compound, forms
+
+V = TypeVar("V")
+
+KEPT = "…"  # no text can give a variable a name that starts with this
 
 # High, so that a step budget soon stops a rule whose clause calls it again before any step is taken.
 _WORK_PER_CLAUSE = 200
@@ -79,7 +83,33 @@ class Rule(Elementary):
         return compound(forms.RULE, (self.left, self.right, *clauses))
 
     def linked(self, linker: Linker) -> Strategy:
-        return LinkedRule(self, linker)
+        try:
+            return LinkedRule(self, linker)
+        except RuleError as error:
+            raise error.located(self.at) from None
+
+    @property
+    def written(self) -> Rule:
+        """The rule that steps are counted and shown under."""
+        return self
+
+
+class Extension(Rule):
+    """A form of a rule that keeps some arguments of a flat symbol aside, in variables whose names start with `KEPT`."""
+
+    written_sides: tuple[Term, Term]
+
+    def __init__(self, rule: Rule, left: Term, right: Term) -> None:
+        self._set(**{**rule._fields(), "left": left, "right": right}, written_sides=(rule.left, rule.right))
+
+    @property
+    def written(self) -> Rule:
+        return Rule(*self.written_sides, tuple(self.clauses), self.label, self.at)
+
+
+def without_kept(bindings: Mapping[str, V]) -> dict[str, V]:
+    """The bindings of the variables that the user wrote."""
+    return {name: value for name, value in bindings.items() if name[0] != KEPT}
 
 
 class Clause(NamedTuple):
@@ -112,7 +142,8 @@ class LinkedRule(MatchingRule):
     def __init__(self, rule: Rule, linker: Linker) -> None:
         environment = linker.environment
         known = rule.variables()
-        self.source = rule
+        self.source = rule.written
+        self._is_extension = isinstance(rule, Extension)
         self.pattern = prepare(rule.left, known[0], environment, rule.at)
         self.right = resolve(rule.right, known[-1], environment)
         self.clauses = [
@@ -141,7 +172,8 @@ class LinkedRule(MatchingRule):
         if done == len(self.clauses):
             result = evaluate(self.right, bindings, run.theory)
             if not is_idle(bindings, term, result):
-                yield run.step(self.source, term, result, bindings, pending)
+                shown = without_kept(bindings) if self._is_extension else bindings
+                yield run.step(self.source, term, result, shown, pending)
         else:
             run.budget.spend(_WORK_PER_CLAUSE)
             clause = self.clauses[done]

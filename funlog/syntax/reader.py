@@ -7,11 +7,12 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from funlog.errors import ParseError, Source, Span
+from funlog.syntax.advice import RULE_ARROW, advice_at
 from funlog.syntax.literals import read_integer, unquote
-from funlog.syntax.parser import Grammar, Lexeme
+from funlog.syntax.parser import Grammar, Lexeme, Token
 from funlog.terms import (
     FALSE,
     LIST,
@@ -30,25 +31,10 @@ from funlog.terms import (
     subterms,
 )
 
-_RULE_ARROW = "a rule is written left :> right"
+_ARROW_OPTIONS = ("traversal", "prohibit", "extension")  # after any other name, an arrow is a mistaken rule
 STATEMENT_START = re.compile(r"^[^\s#)\]}]", re.MULTILINE)
 
-_GRAMMAR = Grammar(
-    os.path.join(os.path.dirname(__file__), "funlog.lark"),
-    "text",
-    "statement",
-    mends={
-        **dict.fromkeys(["→", "⇒", "↦", "⧴", "⟶", "=>"], _RULE_ARROW),
-        ":>": "put each rule in parentheses, as in (a :> b) | (c :> d)",
-        ">": _RULE_ARROW + "; join two comparisons with &&",
-        "<": "join two comparisons with &&",
-        "=": "compare with ==; " + _RULE_ARROW,
-        '"': 'close the string with " on the same line',
-        "`": "close the name with ` on the same line",
-        "'": 'a string is written in double quotes: "text"',
-        "_": "a variable has one, two or three underscores",
-    },
-)
+_GRAMMAR = Grammar(os.path.join(os.path.dirname(__file__), "funlog.lark"), "text", "statement")
 
 
 class Statement(NamedTuple):
@@ -67,9 +53,17 @@ def as_span(text: str | Span) -> Span:
 
 def read_expression(text: str | Span) -> Term:
     """Any expression: a term, pattern, rule or strategy."""
-    span = as_span(text)
-    expression: Term = _GRAMMAR.parse(span, _Builder(), "text", _tokens(span))
+    expression: Term = _parse(as_span(text), "text")
     return expression
+
+
+def _parse(span: Span, start: str) -> Any:
+    try:
+        return _GRAMMAR.parse(span, _Builder(), start, _tokens(span))
+    except ParseError as error:
+        if error.at and error.problem.startswith("unexpected"):
+            error.mend = advice_at(error.at) or error.mend
+        raise
 
 
 def read_term(text: str | Span, *, variables: bool = True) -> Term:
@@ -92,7 +86,7 @@ def check_term(term: Term, at: Span | None, *, variables: bool) -> None:
 
 def read_statements(source: Source) -> Iterator[Statement]:
     for span in statement_spans(source):
-        kind, parts = _GRAMMAR.parse(span, _Builder(), "statement", _tokens(span))
+        kind, parts = _parse(span, "statement")
         yield Statement(kind, parts, span)
 
 
@@ -120,7 +114,7 @@ def locate(span: Span | None, term: Term, *, after: str = "") -> Span | None:
         if after:
             after = "" if text == after else after
         elif (isinstance(target, forms.Marker) and text == target.name) or (
-            terminal.isidentifier() and terminal[0] != "_" and getattr(builder, terminal)(text) is target
+            terminal.isupper() and hasattr(builder, terminal) and getattr(builder, terminal)(text) is target
         ):
             return Span(span.source, offset, offset + len(text))
     return span
@@ -210,6 +204,14 @@ class _Builder:
     def context(self, name: Term, inner: Term) -> Term:
         return compound(forms.INSIDE if isinstance(name, Variable) else forms.PLUG, (name, inner))
 
+    def option(self, name: Term, value: Term) -> Term:
+        return compound(forms.OPTION, (Symbol(str(name)) if isinstance(name, Variable) else name, value))
+
+    def arrow_option(self, name: Term, arrow: Token, value: Term) -> Term:
+        if str(name).lower() not in _ARROW_OPTIONS:
+            raise ParseError(f"unexpected {str(arrow)!r}", arrow.span, RULE_ARROW)
+        return self.option(name, value)
+
     def text(self, expression: Term) -> Term:
         return expression
 
@@ -223,7 +225,6 @@ class _Builder:
     tested = _node(forms.TESTED)
     optional = _node(forms.OPTIONAL)
     with_default = _node(forms.DEFAULT)
-    option = _node(forms.OPTION)
     or_ = _node(forms.OR)
     and_ = _node(forms.AND)
     not_ = _node(forms.NOT)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from funlog.resources.budget import charge
 from funlog.terms.core import Term
 from funlog.terms.theory import Theory
 
@@ -30,4 +31,5 @@ def contexts(root: Term) -> Iterator[tuple[Context, Term]]:
     while waiting:
         context, term = waiting.pop()
         yield context, term
+        charge(1 + len(term.args))
         waiting += [(Context(term, i, context), term.args[i]) for i in reversed(range(len(term.args)))]

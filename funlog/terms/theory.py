@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from funlog.errors import RuleError
+from funlog.resources.budget import WIDE, charge, paced
 from funlog.terms.core import Symbol, Term, compound
 from funlog.terms.order import sort_key
 from funlog.terms.walk import subterms
@@ -61,6 +62,9 @@ class Theory(NamedTuple):
     def build(self, head: Symbol, args: tuple[Term, ...]) -> Term:
         """`head(*args)` in canonical form, given arguments in that form. An identity may leave it another head."""
         if head in self.flat:
+            width = len(args) + sum([len(item.args) for item in args if item.head is head])
+            if width > WIDE:
+                charge(width)
             args = tuple([part for item in args for part in (item.args if item.head is head else (item,))])
         if head in self.identities:
             identity = self.identities[head]
@@ -91,7 +95,7 @@ class Theory(NamedTuple):
         # A nest of one flat symbol is built only at its top; at every level, a long sum would take quadratic time.
         tops = {item for term in terms for item in term.args if item.head is not term.head} | {root}
         done: dict[Term, Term] = {}
-        for term in terms:
+        for term in paced(terms):
             if term.head is None:
                 done[term] = term
             elif term.head not in self.flat:
@@ -108,6 +112,7 @@ def operands(root: Term) -> list[Term]:
     while waiting:
         term = waiting.pop()
         if term.head is root.head:
+            charge(len(term.args))  # a small shared nest may stand for very many
             waiting += reversed(term.args)
         else:
             found.append(term)

@@ -90,7 +90,10 @@ def rewritten(before: Term, position: Position, reduct: Term, theory: Theory) ->
     for parent, index in zip(spine(before, position)[-2::-1], reversed(position), strict=True):
         assert parent.head is not None
         built = theory.build(parent.head, (*parent.args[:index], term, *parent.args[index + 1 :]))
-        if built.args[index : index + 1] == (term,):
+        if built.head is not parent.head:  # it has collapsed
+            if built is not term:
+                indices.clear()
+        elif built.args[index : index + 1] == (term,):
             indices.append(index)
         elif term in built.args:
             indices.append(built.args.index(term))

@@ -14,21 +14,22 @@ from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import EvaluationError, LimitExceeded
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Kind, resolve
-from funlog.launch.start import Options, linker_for, start_run
-from funlog.matching.matcher import matches
+from funlog.launch.start import Options, linker_for, lists_options, start_run
+from funlog.matching.matcher import LooseMatch, matches
 from funlog.matching.patterns import Pattern, prepare
-from funlog.matching.variables import Scope, subpatterns
+from funlog.matching.variables import Scope, is_required, subpatterns
 from funlog.resources.budget import Budget
 from funlog.rules.python_rule import PythonRule
-from funlog.rules.rule import LinkedRule, Rule
+from funlog.rules.rule import KEPT, LinkedRule, Rule, without_kept
 from funlog.syntax.notation import Notation
-from funlog.terms import Term, forms, subterms
+from funlog.terms import Symbol, Term, Theory, Variable, forms, subterms
+from funlog.terms.theory import operands
 from funlog.workbench.derivation import Bound, Setting, as_data
 from funlog.workbench.inventory import Inventory
 from funlog.workbench.recording import retracer_for
 from funlog.workbench.stages import PROBE, Stage, stages
 
-Reason: TypeAlias = Literal["clash", "guard", "clause", "no result"]
+Reason: TypeAlias = Literal["clash", "guard", "clause", "no result", "idle"]
 
 _MOST_KEPT = 200  # attempts of each rule
 _MOST_FOUND = 4
@@ -44,6 +45,7 @@ class Miss:
     - "guard": the guard `expected` had the value `found[0]`.
     - "clause": the `where` clause `expected` had no result, or only the results `found`, which do not match.
     - "no result": the rule's Python function gave none.
+    - "idle": it matches only by collapse or with an absent argument, and would give the term back.
     """
 
     rule: Elementary
@@ -61,14 +63,25 @@ class Miss:
         return plain(miss_lines([self]))
 
 
-def explain(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> list[Miss]:
+class Explanation(list[Miss]):
+    """Misses, which print as `--explain` does."""
+
+    def __repr__(self) -> str:
+        from funlog.workbench.views.lines import plain
+        from funlog.workbench.views.misses import miss_lines
+
+        return plain(miss_lines(self))
+
+
+@lists_options
+def explain(subject: object, strategy: StrategyLike, **options: Unpack[Options]) -> Explanation:
     """Seeks the first result, and tells why rules did not apply on the way."""
     retracer = retracer_for(subject, strategy, options.get("program"))
     attempts = Attempts(retracer.setting)
     _, results = start_run(retracer.subject, retracer.setting.strategy, observer=attempts, **options)
     with suppress(LimitExceeded), closing(results):
         next(results, None)
-    return attempts.misses()
+    return Explanation(attempts.misses())
 
 
 class Attempts(Observer):
@@ -79,10 +92,11 @@ class Attempts(Observer):
         self._failed: dict[tuple[str | None, Elementary], tuple[dict[Term, None], dict[Term, None]]] = {}
         self._fired: set[tuple[str | None, Elementary]] = set()
         self._results: list[Term] = []
+        self._theory = setting.program.theory
 
     def attempted(self, rule: Elementary, term: Term, pending: Stack) -> None:
         near, far = self._failed.setdefault((rule.label, rule), ({}, {}))
-        kept, most = (near, _MOST_KEPT) if _head_of(rule) in (term.head, None) else (far, 1)
+        kept, most = (near, _MOST_KEPT) if _head_of(rule, self._theory) in (term.head, None) else (far, 1)
         kept.pop(term, None)
         kept[term] = None
         if len(kept) > most:
@@ -109,9 +123,10 @@ class Attempts(Observer):
             terms = [*reversed(near), *far]
             if key in fired and remaining:
                 terms = [term for term in terms if term in remaining]
-            for score, miss in _Diagnosis(rule, self.setting).misses(terms):
-                if score > closest.get(key, (0 if key in fired else -1,))[0]:
-                    closest[key] = score, miss
+            for form in inventory.forms(rule):
+                for score, miss in _Diagnosis(form, self.setting).misses(terms):
+                    if score > closest.get(key, (0 if key in fired else -1,))[0]:
+                        closest[key] = score, miss
         return [miss for _, miss in sorted(closest.values(), key=lambda scored: not scored[0])]
 
 
@@ -119,11 +134,19 @@ def _pattern_of(rule: Elementary) -> Term | None:
     return rule.left if isinstance(rule, Rule) else rule.pattern if isinstance(rule, PythonRule) else None
 
 
-def _head_of(rule: Elementary) -> Term | None:
+def _head_of(rule: Elementary, theory: Theory) -> Term | None:
+    """None if the rule can apply to any term."""
     pattern = _pattern_of(rule)
     while pattern is not None and pattern.head in (forms.GUARDED, forms.NAMED, forms.TESTED):
         [pattern] = subpatterns(pattern)
-    return None if pattern is None or isinstance(pattern.head, forms.Marker) else pattern.head
+    if pattern is None or isinstance(pattern.head, forms.Marker):
+        return None
+    collapses = pattern.head in theory.identities and sum(map(is_required, operands(pattern))) <= 1
+    return None if collapses else pattern.head
+
+
+def _mentions_kept(pattern: Term) -> bool:
+    return any(isinstance(part, Symbol | Variable) and part.name.startswith(KEPT) for part in subterms(pattern))
 
 
 class _Diagnosis:
@@ -136,7 +159,7 @@ class _Diagnosis:
         self._theory = self._linker.environment.theory
         self._budget = Budget(timeout=_SECONDS_PER_RULE)
         self._pattern = _pattern_of(rule)
-        self._stages = stages(self._pattern) if self._pattern is not None else []
+        self._stages = stages(self._pattern, self._theory) if self._pattern is not None else []
         self._kinds: dict[str, Kind] = {}
         self._prepared: dict[Term, Pattern] = {}
         if self._pattern is not None:
@@ -155,29 +178,31 @@ class _Diagnosis:
         bindings = {} if self._pattern is None else next(self._matches(self._pattern, term), None)
         if bindings is not None:
             if isinstance(self._rule, Rule):
-                yield from ((score + done, miss) for done, miss in self._failed_clause(term))
+                yield from self._misses_after_match(term, score)
             else:
                 yield score, self._miss(term, "no result", None, (), bindings)
             return
         for score, stage in enumerate(self._stages):
             if next(self._matches(stage.pattern, term), None) is None:
-                yield score, self._failed_stage(stage, term)
+                if not _mentions_kept(stage.expected):  # else the rule as it was written has the better account
+                    yield score, self._failed_stage(stage, term)
                 return
 
     def _failed_stage(self, stage: Stage, term: Term) -> Miss:
         ways = list(islice(self._matches(stage.before, term), 1 if stage.guard else _MOST_MATCHES))
         if stage.guard:
-            guard = resolve(stage.expected, self._kinds, self._linker.environment)
+            guard = resolve(stage.expected, self._kinds, self._linker.environment, is_guard=True)
             return self._miss(term, "guard", stage.expected, (evaluate(guard, ways[0], self._theory),), ways[0])
         found = dict.fromkeys(as_data(way)[PROBE] for way in ways)
         bindings = {name: value for name, value in ways[0].items() if name != PROBE} if len(found) == 1 else {}
         return self._miss(term, "clash", stage.expected, tuple(found)[:_MOST_FOUND], bindings)
 
-    def _failed_clause(self, term: Term) -> list[tuple[int, Miss]]:
+    def _misses_after_match(self, term: Term, score: int) -> list[tuple[int, Miss]]:
         """Nothing if the rule applies after all, as when the run was stopped during the attempt."""
         rule = self._linker.link(self._rule)
         assert isinstance(rule, LinkedRule)
         ways = list(islice(matches(rule.pattern, term, self._theory, self._budget), _MOST_MATCHES))
+        loose = ways[0] if all(isinstance(way, LooseMatch) for way in ways) else None
         for index, clause in enumerate(rule.clauses):
             tried = []
             for way in ways:
@@ -188,8 +213,12 @@ class _Diagnosis:
             following = list(islice(chain.from_iterable(each), _MOST_MATCHES))
             if not following:
                 found = tuple([result for way, result in tried if way is ways[0]][:_MOST_FOUND])
-                return [(index, self._miss(term, "clause", rule.source.as_term().args[2 + index], found, ways[0]))]
+                return [
+                    (score + index, self._miss(term, "clause", rule.source.as_term().args[2 + index], found, ways[0]))
+                ]
             ways = following
+        if loose is not None and all(evaluate(rule.right, way, self._theory) is term for way in ways):
+            return [(0, self._miss(term, "idle", None, (), loose))]  # no near miss, for a rule that has fired
         return []
 
     def _matches(self, pattern: Term, term: Term) -> Iterator[Bindings]:
@@ -198,4 +227,5 @@ class _Diagnosis:
         return matches(self._prepared[pattern], term, self._theory, self._budget)
 
     def _miss(self, term: Term, why: Reason, expected: Term | None, found: tuple[Bound, ...], known: Bindings) -> Miss:
-        return Miss(self._rule, term, why, expected, found, as_data(known), self.setting.notation)
+        rule = self._rule.written if isinstance(self._rule, Rule) else self._rule
+        return Miss(rule, term, why, expected, found, without_kept(as_data(known)), self.setting.notation)

@@ -14,22 +14,25 @@ from funlog.rules.rule import Rule
 
 
 class Inventory:
-    """`rules` are as the user wrote them, in that order. A run may apply forms of them; `original` leads back."""
+    """`rules` are as the user wrote them, in that order. `original` leads back from one that a run applied."""
 
     def __init__(self, strategies: Iterable[Strategy], program: Program) -> None:
         self.rules: list[Elementary] = []
         self.shared: list[Strategy] = []  # those whose work a `CATCH_UP` step may stand for
         self._parameters: set[str] = set()
         self._extended = False
+        self._theory = program.theory
         self._gather(list(strategies)[::-1], program)
-        self.forms = [*self.rules, CATCH_UP] if self.shared else list(self.rules)
-        self._originals = {self._key(rule): rule for rule in reversed(self.forms)}
-        for rule in self.rules if self._extended else ():
-            for form in extensions(rule, program.theory) if isinstance(rule, Rule) else ():
-                self.forms.append(form)
-                self._originals.setdefault(self._key(form), rule)
+        self.applicable = [*self.rules, CATCH_UP] if self.shared else self.rules
+        self._originals = {self._key(rule): rule for rule in reversed(self.applicable)}
+
+    def forms(self, rule: Elementary) -> list[Elementary]:
+        """What may be tried in the name of `rule`: itself, and under `Extended` its extensions."""
+        return [rule, *extensions(rule, self._theory)] if self._extended and isinstance(rule, Rule) else [rule]
 
     def original(self, rule: Elementary) -> Elementary | None:
+        if rule.case_of is not None and self.original(rule.case_of) is not None:
+            return rule
         found = self._originals.get((rule.label, rule))
         return self._originals.get(_outline(rule)) if found is None and isinstance(rule, Rule) else found
 

@@ -14,7 +14,7 @@ from funlog.errors import FunLogError, ParseError, Span
 from funlog.launch.start import strategy_of
 from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program, as_symbols, program_or_default
-from funlog.rules.rule import Rule
+from funlog.rules.rule import Rule, without_kept
 from funlog.syntax.files import read_source
 from funlog.syntax.literals import read_integer
 from funlog.syntax.notation import Notation
@@ -59,6 +59,8 @@ class _Writer:
             "strategy": str(setting.strategy),
             "flat": sorted(symbol.name for symbol in setting.program.flat),
             "orderless": sorted(symbol.name for symbol in setting.program.orderless),
+            "identity": {symbol.name: self._term(element) for symbol, element in setting.program.identity.items()},
+            "inert": sorted(symbol.name for symbol in setting.program.inert),
             "subject": self._shown(tree.subject, setting.notation),
             "complete": tree.complete,
             "stopped": tree.stopped,
@@ -207,13 +209,22 @@ class _Reader:
 
     def run(self, run: Json, strategy: StrategyLike | None) -> list[Derivation]:
         program = self._program
-        for kind, declared in (("flat", program.flat), ("orderless", program.orderless)):
-            if differing := declared ^ as_symbols(run[kind]):
-                problem = f"{min(map(str, differing))} is {kind} in only one of the file and the program"
+        identities = {(Symbol(name), self._term(row)) for name, row in run.get("identity", {}).items()}
+        differences = {
+            "is flat": program.flat ^ as_symbols(run["flat"]),
+            "is orderless": program.orderless ^ as_symbols(run["orderless"]),
+            "is inert": program.inert ^ as_symbols(run.get("inert", ())),
+            "has its identity": {symbol for symbol, _ in identities ^ program.identity.items()},
+        }
+        for trait, differing in differences.items():
+            if differing:
+                problem = f"{min(map(str, differing))} {trait} in only one of the file and the program"
                 raise FunLogError(problem, mend="pass the program that the search was made with as program=")
         applied = read_strategy(_expect(run["strategy"], str)) if strategy is None else strategy_of(strategy, program)
         setting = Setting(applied, program, program.notation)
-        known = {(rule.label, str(rule)): rule for rule in Inventory([applied], program).forms}
+        inventory = Inventory([applied], program)
+        # Earlier releases wrote an extension of a rule as a rule of its own, with variables of its own.
+        known = {(rule.label, str(form)): rule for rule in inventory.applicable for form in inventory.forms(rule)}
         rule_at = cache(lambda row: _rule(_at(self._data["rules"], row), known))
 
         tops = [result["derivation"] for result in run["results"] if result["derivation"] is not None]
@@ -235,7 +246,7 @@ class _Reader:
             raise ValueError("a premise comes before its conclusion")
         bindings = {
             name: tuple(map(self._term, value)) if isinstance(value, list) else self._term(value)
-            for name, value in row["bindings"].items()
+            for name, value in without_kept(row["bindings"]).items()
         }
         position = tuple([_expect(index, int) for index in row["position"]])
         before, after, redex, reduct = (self._term(row[name]) for name in ("before", "after", "redex", "reduct"))

@@ -13,11 +13,11 @@ from funlog.engine.trail import Observer, Reduction
 from funlog.errors import FunLogError
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.launch.start import linker_for, start_run, strategy_of
-from funlog.matching.matcher import matches
+from funlog.matching.matcher import is_idle, matches
 from funlog.matching.patterns import Pattern
 from funlog.program import Program
 from funlog.resources.budget import Budget
-from funlog.rules.rule import Clause, LinkedRule, Rule
+from funlog.rules.rule import Clause, LinkedRule, Rule, without_kept
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step, as_data, rewritten
 from funlog.workbench.inventory import Inventory
@@ -106,7 +106,9 @@ class _Replay:
     def _applies(self, step: Step, inventory: Inventory) -> bool:
         if step.rule == CATCH_UP:
             return not step.bindings and (self._was_shown(step) or self._is_repeated(step, inventory))
-        return self._follows(step) if isinstance(step.rule, Rule) else self._is_yielded(step)
+        if isinstance(step.rule, Rule):
+            return any(self._follows(step, form) for form in inventory.forms(step.rule))
+        return self._is_yielded(step)
 
     def _remember(self, step: Step) -> None:
         """A step rewrites every subterm that holds its redex."""
@@ -130,20 +132,22 @@ class _Replay:
         closed = [shared for shared in inventory.shared if all(ref.name in labels for ref in free_references(shared))]
         return self._gives(Choice(*[Until(Id, Once(shared)) for shared in closed]), step.redex, step.reduct)
 
-    def _follows(self, step: Step) -> bool:
-        rule = self._linker.link(step.rule)
+    def _follows(self, step: Step, form: Strategy) -> bool:
+        rule = self._linker.link(form)
         assert isinstance(rule, LinkedRule)
-        ways = self._agreeing(rule.pattern, step.redex, None, step)
+        matched = self._agreeing(rule.pattern, step.redex, None, step)
+        ways: Iterable[Bindings] = (way for way in matched if not is_idle(way, step.redex, step.reduct))
         for index, clause in enumerate(rule.clauses):
             ways = self._through(clause, step.premises.get(index), ways, step)
         return any(
-            as_data(bindings) == step.bindings and evaluate(rule.right, bindings, self._theory) is step.reduct
+            without_kept(as_data(bindings)) == step.bindings
+            and evaluate(rule.right, bindings, self._theory) is step.reduct
             for bindings in ways
         )
 
     def _agreeing(self, pattern: Pattern, term: Term, known: Bindings | None, step: Step) -> Iterator[Bindings]:
         found = matches(pattern, term, self._theory, self._budget, known)
-        return (bindings for bindings in found if as_data(bindings).items() <= step.bindings.items())
+        return (bindings for bindings in found if without_kept(as_data(bindings)).items() <= step.bindings.items())
 
     def _through(
         self, clause: Clause, premise: Derivation | None, ways: Iterable[Bindings], step: Step

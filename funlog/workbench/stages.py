@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from funlog.matching.variables import is_sequence, subpatterns
-from funlog.terms import FREE, Arity, Symbol, Term, Variable, compound, forms, subterms
+from funlog.matching.variables import is_sequence, optional_in, subpatterns
+from funlog.terms import FREE, Arity, Symbol, Term, Theory, Variable, compound, forms, subterms
 from funlog.workbench.derivation import rewritten
 from funlog.workbench.sites import Position, spine
 
@@ -28,7 +28,7 @@ class Stage(NamedTuple):
     guard: bool = False
 
 
-def stages(whole: Term) -> list[Stage]:
+def stages(whole: Term, theory: Theory) -> list[Stage]:
     """Structure comes first, from the outside in and from the left, and then the guards."""
     found: list[Stage] = []
     pattern: Term = Variable("")
@@ -46,7 +46,7 @@ def stages(whole: Term) -> list[Stage]:
     while waiting:
         position, part = waiting.pop()
         head = part.head
-        if head is None:
+        if head is None or head is forms.OPTIONAL or head is forms.DEFAULT:
             add(position, part, part)
         elif head in (forms.EITHER, forms.INSIDE, forms.TESTED) or len(found) > _MOST_STAGES:
             if any(inner.head is forms.GUARDED for inner in subterms(part, subpatterns)):
@@ -62,7 +62,8 @@ def stages(whole: Term) -> list[Stage]:
         elif len(part.args) > _MOST_STAGES:
             late.append((position, part))
         else:
-            add(position, compound(head, (Variable(""),) * (head is forms.ANY_HEAD) + (_ANY_ARGUMENTS,)), part)
+            if head not in theory.identities:  # else any term has that head, by collapse
+                add(position, compound(head, (Variable(""),) * (head is forms.ANY_HEAD) + (_ANY_ARGUMENTS,)), part)
             add(position, compound(head, tuple(map(_blank, part.args))), part)
             waiting += reversed([((*position, index), item) for index, item in enumerate(part.args)])
     if late:
@@ -84,6 +85,8 @@ def _replaced(pattern: Term, position: Position, part: Term) -> Term:
 
 def _blank(pattern: Term) -> Term:
     """What matches as many terms in a row as `pattern` does."""
+    if optional := optional_in(pattern):
+        return _replaced(optional, (0,), Variable(""))
     if not is_sequence(pattern):
         return Variable("")
     while not isinstance(pattern, Variable):

@@ -33,6 +33,8 @@ def miss_lines(misses: Sequence[Miss], width: int = WIDTH) -> Iterator[Line]:
 
 
 def _cause(miss: Miss, width: int) -> list[str]:
+    if miss.reason == "idle":
+        return ["it would give the same term back,", "which is no step after a collapse or with an absent argument"]
     if miss.expected is None:
         return ["it gives no result"]
     expected = short(miss.expected, STANDARD, width - 10).strip()

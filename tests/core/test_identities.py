@@ -1,0 +1,117 @@
+"""Identity elements, collapse and optional arguments."""
+
+import pytest
+
+from funlog import ApplyRule, ApplyRuleList, Program, RuleError
+from funlog.syntax.reader import read_expression
+
+ALGEBRA = Program(include=["algebra"])
+COLLECT = "Innermost(Extended(j_Number. * t_ + k_Number. * t_ :> (j + k) * t))"
+
+
+def shown(strategy, subject, program=ALGEBRA, **options):
+    return [program.notation.show(term) for term in ApplyRuleList(subject, strategy, program=program, **options)]
+
+
+@pytest.fixture(params=[True, False], ids=["compiled", "plain"])
+def compiled(request):
+    return request.param
+
+
+@pytest.mark.parametrize(
+    ("subject", "canonical"),
+    [
+        ("a + 0", "a"),
+        ("0 + 0", "0"),
+        ("Plus()", "0"),
+        ("Times(a)", "a"),
+        ("a + 1 * (b + c) ^ 1", "a + b + c"),
+        ("1 ^ a", "1 ^ a"),
+        ("Power(a)", "Power(a)"),
+        ("Power(a, 1, 1)", "Power(a, 1, 1)"),
+        ("a + 0.0", "0.0 + a"),
+    ],
+)
+def test_terms_drop_identities(subject, canonical):
+    assert shown("Id", subject) == [canonical]
+
+
+@pytest.mark.parametrize(
+    ("rule", "subject", "expected"),
+    [
+        ("sin(a_. * x + b_.) :> [a, b]", "sin(2*x + 3)", ["[2, 3]"]),
+        ("sin(a_. * x + b_.) :> [a, b]", "sin(x + 3)", ["[1, 3]"]),
+        ("sin(a_. * x + b_.) :> [a, b]", "sin(2*x)", ["[2, 0]"]),
+        ("sin(a_. * x + b_.) :> [a, b]", "sin(x)", ["[1, 0]"]),
+        ("sin(a_. * x + b_.) :> [a, b]", "sin(y)", []),
+        ("x ^ n_. :> n", "x", ["1"]),
+        ("f(x_, y_:0) :> [x, y]", "f(a)", ["[a, 0]"]),
+        ("f(x_, y_:0) :> [x, y]", "f(a, b)", ["[a, b]"]),
+        (COLLECT, "a + 2*a + b + 3*a*b + a*b", ["b + 3 * a + 4 * a * b"]),
+        ("x_ + y_ :> [x, y]", "a", []),
+        ("x_ ^ n_. :> [x, n]", "a ^ 2", ["[a, 2]", "[a ^ 2, 1]"]),
+        ("x_ + r___ :> [x, r]", "0", []),
+        ("x_. + y_. :> [x, y]", "0", ["[0, 0]"]),
+        ("x_. * y_ + z :> [x, y]", "a + b + z", []),
+        ("h_(x_:-1, y_:g(a)) :> h(y, x)", "f(b)", ["f(g(a), b)", "f(b, -1)"]),
+        ("f(n_Integer:none) :> n", "f()", ["none"]),
+        ("f(n_Integer:none) :> n", "f(a)", []),
+        ("f(x_:0, y_:0) /; x < y :> y", "f(2)", ["2"]),
+        ("f(k_, k_. * x) :> k", "f(1, x)", ["1"]),
+    ],
+)
+def test_matches(rule, subject, expected, compiled):
+    assert shown(rule, subject, compiled=compiled) == expected
+
+
+@pytest.mark.parametrize(
+    ("strategy", "subject", "expected"),
+    [
+        ("Innermost(0 * r___ :> 0)", "f(0 * a * b)", ["f(0)"]),
+        ("Outermost(0 * r___ :> 0)", "f(0 * a * b)", ["f(0)"]),
+        ("0 * r___ :> 0", "0", []),
+        ("0 * r___ :> 0 * r", "0 * a", ["0 * a"]),
+        ("x_ ^ n_. :> y where y_ := Id @ x", "a", []),
+        ("f(x_, y_:0) :> f(x)", "f(a)", []),
+        ("Extended(x_Number. + y_Number. :> g(x, y))", "a + b", []),
+        ("Extended(x_Number. + y_Number. :> g(x, y))", "a", []),
+        ("Extended(x_Number. + y_Number. :> g(x, y))", "a + 2", ["a + g(2, 0)", "a + g(0, 2)"]),
+        ("Extended(Plus(r___Integer) :> g(r))", "a + 2", ["a + g(2)"]),
+    ],
+)
+def test_no_idle_steps_and_no_empty_selections(strategy, subject, expected, compiled):
+    assert shown(strategy, subject, compiled=compiled, max_steps=100) == expected
+
+
+def test_defaults_need_no_identity(compiled):
+    rules = "Innermost((f(x_, y_:0) :> g(y, x)) | (g(x_, y_, z_:c) :> g(x, y)))"
+    assert shown(rules, "h(f(a), f(a, b))", Program(), compiled=compiled, max_steps=100) == ["h(g(0, a), g(b, a))"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["f(x_., _., k_Number.)", "f(x_:-1, y_:g(a), z_:(a + b), w_:(1/2), v_:(-a))", "x_:2 ^ y_.?p", "(x_:a :> x)"],
+)
+def test_optional_arguments_print_as_they_are_read(text):
+    assert str(read_expression(text)) == text
+
+
+def test_a_colon_after_a_variable_keeps_its_other_meanings():
+    assert str(ApplyRule("a", "x_:> f(y) where y_:= Id @ x")) == "f(a)"
+
+
+@pytest.mark.parametrize(
+    ("rule", "problem", "place"),
+    [
+        ("f(a, x_.) :> x", "but f has none", "x_"),
+        ("h_(x_.) :> x", "a variable head has none", "x_"),
+        ("x_. :> x", "here it is a whole pattern", "x_"),
+        ("f(x_:0 | a) :> a", "here it is an alternative", "x_"),
+        ("f(xs__:0) :> a", "only a single argument", "xs__"),
+        ("f(x_:g(y_)) :> a", "without variables", "x_"),
+    ],
+)
+def test_misplaced_optional_arguments_are_refused(rule, problem, place):
+    with pytest.raises(RuleError, match=problem) as caught:
+        ApplyRule("f(a)", rule, program=ALGEBRA)
+    assert caught.value.at.text == place
