@@ -12,6 +12,7 @@ from itertools import takewhile
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from funlog.matching.patterns import Application, Literal, Pattern
+from funlog.resources.budget import WIDE
 from funlog.terms import Symbol, Term
 
 B = TypeVar("B")
@@ -118,11 +119,21 @@ def decide(leaves: list[Leaf[B]], interned: bool, depth: int = 1) -> Tree[B]:
 def _can_switch(goal: Goal) -> bool:
     if goal.known in (Known.SHAPE, Known.ALL):
         return False
-    return isinstance(goal.pattern, Literal) or is_rigid(goal.pattern) or _needs_head_test(goal)
+    return _has_one_shape(goal.pattern) or _needs_head_test(goal)
+
+
+def _has_one_shape(pattern: Pattern) -> bool:
+    """A wide draft may not tell its shape."""
+    return (
+        len(pattern.term.args) <= WIDE
+        if isinstance(pattern, Literal)
+        else is_rigid(pattern) and len(pattern.parts) <= WIDE
+    )
 
 
 def _needs_head_test(goal: Goal) -> bool:
-    return isinstance(goal.pattern, Application) and not is_rigid(goal.pattern) and goal.known is Known.NOTHING
+    is_compound = isinstance(goal.pattern, Application | Literal)
+    return is_compound and not _has_one_shape(goal.pattern) and goal.known is Known.NOTHING
 
 
 def _goal_on(leaf: Leaf[B], place: Place) -> Goal:

@@ -173,10 +173,10 @@ class Machine:
 
     def _spend(self, work: int) -> None:
         budget = self._values["budget"]
-        if depth() > _SHALLOW:
+        if (calls := depth()) > _SHALLOW:
             if is_too_deep():
                 raise too_deep()
-            budget.check_time()
+            budget.check_time(calls * _SECONDS_TO_UNWIND)
         budget.spend(work)
 
     def _bounce(self, step: Callable[[Any], Any], arguments: tuple[Term, ...]) -> Any:
