@@ -124,7 +124,7 @@ def DeclareFunction(
     if function is None:
         return lambda decorated: DeclareFunction(decorated, name, pure=pure, strings=strings, program=program)
     name = name or getattr(function, "__name__", "")
-    program_or_default(program).declare_function(name, function, pure=pure)
+    program_or_default(program).declare_function(name, function, pure=pure, strings=strings)
     return function
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Literal, TypeAlias
 
 from funlog.errors import RuleError
+from funlog.resources.depth import call_at_usual_depth
 from funlog.syntax.reader import read_term
 from funlog.terms import Term, from_python
 from funlog.terms.convert import python_value
@@ -69,5 +70,5 @@ class PythonCall:
         self.strings = check_strings(strings)
 
     def __call__(self, *args: Term) -> Term | None:
-        value = self.function(*map(as_argument, args))
+        value = call_at_usual_depth(self.function, map(as_argument, args))
         return None if value is None else as_term(value, self.strings)

@@ -174,8 +174,8 @@ def _ends_a_test(then: Frame | None) -> bool:
     return isinstance(then, Undo | type(Fail))
 
 
-def _amount(value: Any, option: str) -> float:
-    amount: float = value.value if isinstance(value, Number) else value
+def _amount(value: Any, option: str) -> Any:
+    amount: Any = value.value if isinstance(value, Number) else value
     if not (type(amount) is int or (isinstance(amount, Real) and amount == amount)):  # NaN has no place in an order
         raise FunLogError(f"{option} must give a number, but it gave {value!r:.60}")
     return amount
