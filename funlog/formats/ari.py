@@ -49,6 +49,9 @@ class Function(NamedTuple):
     theory: str
 
 
+_Function = Function  # its name in the pickles of version 0.1
+
+
 class _Equation(NamedTuple):
     left: Term
     right: Term
@@ -60,19 +63,23 @@ class AriNotation(Notation):
     """S-expressions over the symbols of one file. An associative symbol prints nested, as ARI requires."""
 
     def __init__(self, functions: Mapping[Symbol, Function]) -> None:
-        self.functions = functions
+        self._functions = functions
+
+    @property
+    def functions(self) -> Mapping[Symbol, Function]:
+        return self._functions
 
     def read(self, span: Span) -> Term:
         builder = _Builder()
         term: Term = _GRAMMAR.parse(span, builder, "alone")
-        _check_arities(builder.uses, self.functions)
+        _check_arities(builder.uses, self._functions)
         return term
 
     def atom(self, term: Term, precedence: int) -> str:
         if not isinstance(term, Symbol):
             return STANDARD.atom(term, 0)
-        if term in self.functions:
-            return self.functions[term].spelling
+        if term in self._functions:
+            return self._functions[term].spelling
         return term.name if _SIMPLE_NAME.fullmatch(term.name) else f"|{printable(term.name)}|"
 
     def layout(self, term: Term, precedence: int) -> Sequence[Piece]:
@@ -80,7 +87,7 @@ class AriNotation(Notation):
         if isinstance(head, forms.Marker):
             return STANDARD.layout(term, precedence)
         opening = f"({self.atom(head, 0)} " if args else f"({self.atom(head, 0)}"
-        if len(args) > 2 and head in self.functions and "A" in self.functions[head].theory:
+        if len(args) > 2 and head in self._functions and "A" in self._functions[head].theory:
             return [*separated(opening, args[:-1], " " + opening, " "), (args[-1], 0), ")" * (len(args) - 1)]
         return separated(opening, args, " ", ")")
 
