@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import chain
 from weakref import WeakSet
 
@@ -12,23 +12,26 @@ from funlog.console.progress import Progress
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
-from funlog.errors import FunLogError, counted
+from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.program import Program
+from funlog.resources.budget import Budget
 from funlog.syntax.notation import Notation
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation
 from funlog.workbench.explaining import Attempts
-from funlog.workbench.exporting import export
+from funlog.workbench.exporting import MAX_EXPORTED, export
 from funlog.workbench.inventory import Inventory
 from funlog.workbench.recording import MAX_NODES, TreeRecorder, retracer_for
 from funlog.workbench.tree import SearchTree
 from funlog.workbench.usage import RuleUsage
-from funlog.workbench.views.lines import MAX_DRAWN, Line
+from funlog.workbench.views.lines import GAP, MAX_DRAWN, Line
 from funlog.workbench.views.misses import miss_lines
 from funlog.workbench.views.terminal import Terminal
 from funlog.workbench.views.trace import trace_lines
 from funlog.workbench.views.tree import tree_lines
 from funlog.workbench.views.usage import usage_lines
+
+_SHARE_OF_THE_SEARCH = 2 / 3  # of the timeout; the rest is for showing what it did
 
 Results = Generator[Term, None, None]
 
@@ -36,7 +39,12 @@ Results = Generator[Term, None, None]
 class Inspection:
     """A trace comes before its result, a tree and explanations after their run, and the rest at the end."""
 
-    def __init__(self, arguments: Namespace, trace: bool, stats: Stats | None, progress: Progress) -> None:
+    def __init__(
+        self, arguments: Namespace, trace: bool, stats: Stats | None, progress: Progress, budget: Budget
+    ) -> None:
+        if trace or arguments.tree or arguments.export or arguments.explain:
+            budget.time_share = _SHARE_OF_THE_SEARCH
+        self._budget = budget
         self._arguments = arguments
         self._trace = trace
         self._stats = stats
@@ -90,18 +98,35 @@ class Inspection:
             raise
         finally:
             if self._arguments.tree:
-                self._draw(tree_lines(tree, self._terminal.width, self._most))
+                self._draw(lambda: tree_lines(tree, self._terminal.width, self._most))
             if attempts is not None:
-                self._draw(miss_lines(attempts.misses(), self._terminal.width))
+                self._draw(lambda: miss_lines(attempts.misses(), self._terminal.width))
 
     def _draw_trace(self, title: str, derivation: Derivation) -> None:
         heading = [(f"{title}: {counted(len(derivation.steps), 'step')}", "heading")]
-        self._draw(chain([heading], trace_lines(derivation, self._terminal.width, self._most)))
+        self._draw(lambda: chain([heading], trace_lines(derivation, self._terminal.width, self._most)))
 
-    def _draw(self, lines: Iterable[Line]) -> None:
+    def _draw(self, lines: Callable[[], Iterable[Line]]) -> None:
+        try:
+            with self._budget.for_output():
+                self._terminal.draw(self._block(lines()))
+        except LimitExceeded:
+            self._terminal.draw([[(f"{GAP} the rest is left out, to keep to the limits", "faint")]])
+
+    def _block(self, lines: Iterable[Line]) -> Iterable[Line]:
+        """The lines, after a blank one if something has been drawn before."""
         self._progress.clear()
-        self._terminal.draw(chain([[]] * self._has_drawn, lines))  # a blank line between blocks
+        blank: list[Line] = [[]] * self._has_drawn
         self._has_drawn = True
+        return chain(blank, lines)
+
+    def _export(self, path: str) -> None:
+        """A file cannot break off as a drawing does, so it is tried again with fewer steps."""
+        most = self._arguments.max_drawn or MAX_EXPORTED
+        for shown in sorted({most, *[fewer for fewer in (MAX_DRAWN, 20, 2) if fewer < most]}, reverse=True):
+            with suppress(LimitExceeded), self._budget.for_output(share=0.4):
+                return export(self._trees, path, shown)
+        raise LimitExceeded(f"cannot write {path} within the limits", mend="allow more time, or fewer steps")
 
     def finish(self) -> None:
         for results in list(self._running):
@@ -111,11 +136,12 @@ class Inspection:
                 Inventory([*program.labels.values(), *strategies], program)
                 for program, strategies in self._strategies.items()
             ]
-            self._draw(usage_lines(RuleUsage(self._stats, inventories), self._terminal.width))
+            usage = RuleUsage(self._stats, inventories)
+            self._terminal.draw(self._block(usage_lines(usage, self._terminal.width)))
         failures = []
         for path in self._arguments.export if self._trees else ():
             try:
-                export(self._trees, path, self._arguments.max_drawn)
+                self._export(path)
             except FunLogError as error:  # the run may have been long, so the other files are still written
                 failures.append(error)
         if failures:

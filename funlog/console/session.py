@@ -54,7 +54,7 @@ class Session:
         if trace or arguments.tree or arguments.export or arguments.explain or arguments.stats:
             from funlog.console import inspection
 
-            self._inspection = inspection.Inspection(arguments, trace, self.stats, self.progress)
+            self._inspection = inspection.Inspection(arguments, trace, self.stats, self.progress, self.budget)
 
     def __enter__(self) -> Self:
         return self

@@ -26,8 +26,9 @@ ITEMS_PER_POLL = 2**13
 
 _BYTES_PER_ITEM = 32  # a reference, in the few copies that are made on the way to a term
 _UNWATCHED_BYTES = 2**21  # memory is read whenever this much has been charged for
-_SECONDS_TO_FREE_A_BYTE = 0.7e-9
+_SECONDS_TO_FREE_A_BYTE = 1.1e-9
 _OVERTIME_SECONDS = 0.1
+_LEAST_OUTPUT_SECONDS = 0.05
 _POLL_SECONDS = 0.002
 _MEMORY_POLL_SECONDS = 0.005
 _LONGEST_ALLOWANCE = 2**12
@@ -40,7 +41,9 @@ class Budget:
     Inside `with budget:` it is in force in this thread. A generator must leave the block before it yields.
     """
 
-    def __init__(self, max_steps: int | None = None, timeout: float | None = None) -> None:
+    def __init__(
+        self, max_steps: int | None = None, timeout: float | None = None, ceiling: Ceiling | None = None
+    ) -> None:
         for name, value in (("max_steps", max_steps), ("timeout", timeout)):
             if value is not None and not (isinstance(value, int | float) and value >= 0):
                 raise FunLogError(f"{name} must be a number that is not negative, not {value!r}")
@@ -49,12 +52,13 @@ class Budget:
         self.allowance = self._granted = 64  # work left until the next poll
         self.on_poll: Callable[[], None] = lambda: None  # called every few milliseconds
         self.on_note: Callable[[str], None] = lambda note: None  # takes advice that a command may show its user
+        self.time_share = 1.0  # how much of the timeout is this budget's to use; see `for_output`
         self._timeout = timeout
         self._started = self._polled = self._memory_polled = monotonic()
         self._idle_work = self._steps_polled = 0
         self._items = self._bytes = 0  # charged since the clock, and the memory, were last read for that reason
         self._grown_bytes = 0
-        self._ceiling: Ceiling | None = None
+        self._ceiling = ceiling  # set at the first look at the memory, which a short run never takes
         self._displaced: list[Budget | None] = []
 
     def __enter__(self) -> Self:
@@ -70,7 +74,15 @@ class Budget:
         self._started = monotonic()
 
     def seconds_left(self) -> float:
-        return float("inf") if self._timeout is None else self._started + self._timeout - monotonic()
+        return float("inf") if self._timeout is None else self._started + self._timeout * self.time_share - monotonic()
+
+    def for_output(self, share: float = 1.0) -> Budget:
+        """One for showing what was done, even if this one has run out: `share` of the time left, and a little more."""
+        seconds = None
+        if self._timeout is not None:
+            left = self._started + self._timeout + _OVERTIME_SECONDS - monotonic()
+            seconds = max(left * share, _LEAST_OUTPUT_SECONDS)
+        return Budget(timeout=seconds, ceiling=self._ceiling and self._ceiling.raised())
 
     @contextmanager
     def uncharged(self) -> Iterator[None]:
@@ -80,7 +92,9 @@ class Budget:
             yield
         finally:
             if self._ceiling is not None:
-                self._ceiling.bytes += max(0, memory_in_use().resident - before)
+                floor, top = self._ceiling
+                taken = max(0, memory_in_use().resident - before)
+                self._ceiling = Ceiling(floor + taken, top + taken)
 
     def count_steps(self, count: int = 1) -> None:
         self.steps += count
@@ -106,7 +120,7 @@ class Budget:
         if self._timeout is not None:
             elapsed = monotonic() - self._started
             freeing = min(self._grown_bytes * _SECONDS_TO_FREE_A_BYTE, elapsed / 2)
-            if elapsed + max(0.0, max(winding_up, freeing) - _OVERTIME_SECONDS) > self._timeout:
+            if elapsed + max(0.0, max(winding_up, freeing) - _OVERTIME_SECONDS) > self._timeout * self.time_share:
                 raise LimitExceeded(f"stopped at the time limit of {self._timeout:g} s")
 
     def poll(self) -> None:
@@ -128,10 +142,10 @@ class Budget:
         now = monotonic()
         if now - self._memory_polled > _MEMORY_POLL_SECONDS or self._bytes > _UNWATCHED_BYTES:
             self._memory_polled, self._bytes = now, 0
-            self._ceiling = self._ceiling or Ceiling()
+            self._ceiling = self._ceiling or Ceiling.from_now()
             resident = memory_in_use().resident
             self._grown_bytes = resident - self._ceiling.floor
-            if resident + wanted_bytes > self._ceiling.bytes:
+            if resident + wanted_bytes > self._ceiling.top:
                 raise out_of_memory()
             self.on_poll()
         return now

@@ -13,16 +13,24 @@ from funlog.resources.limits import DEFAULT_MEMORY_MIB
 _first_peak: int | None = None
 
 
-class Ceiling:
-    """What the process may grow to, counted from now."""
+class Ceiling(NamedTuple):
+    """The resident bytes that a run counts its growth from, and those that it may grow to."""
 
-    def __init__(self) -> None:
+    floor: int
+    top: int
+
+    @classmethod
+    def from_now(cls) -> Ceiling:
         global _first_peak
-        spare, use = memory_to_spare(), memory_in_use()
-        self.floor, self.bytes = use.resident, use.resident + spare
-        if use.is_peak:  # it never falls, so counting from now would give each run more than the one before
-            _first_peak = _first_peak or use.resident
-            self.bytes = max(_first_peak + spare, use.resident + spare // 64)
+        spare, (_, resident, is_peak) = memory_to_spare(), memory_in_use()
+        if is_peak:  # it never falls, so counting from now would give each run more than the one before
+            _first_peak = _first_peak or resident
+            return cls(resident, max(_first_peak + spare, resident + spare // 64))
+        return cls(resident, resident + spare)
+
+    def raised(self) -> Ceiling:
+        """With a little room above this one."""
+        return Ceiling(self.top, self.top + (self.top - self.floor) // 8)
 
 
 class MemoryUse(NamedTuple):

@@ -8,13 +8,16 @@ from itertools import count, groupby
 
 from rich.cells import cell_len
 
+from funlog.resources.budget import charge, paced
 from funlog.syntax.notation import Notation, Piece
-from funlog.terms import Term
+from funlog.terms import Term, compound
 from funlog.workbench.sites import Position, spine
 from funlog.workbench.views.lines import GAP, Line, bare, clipped
 
 _NARROWEST = 12
 _DEEPEST_DIFFERENCE = 3
+_MOST_ARGUMENTS = 2000
+_ITEMS_PER_LAYOUT = 16
 
 
 def excerpt(term: Term, notation: Notation, width: int, marked: Position = (), other: Term | None = None) -> Line:
@@ -39,7 +42,7 @@ def short(term: Term, notation: Notation, width: int) -> str:
 def _difference(term: Term, other: Term | None) -> Position:
     position: Position = ()
     while other is not None and term.head is other.head and len(position) < _DEEPEST_DIFFERENCE:
-        pairs = enumerate(zip(term.args, other.args, strict=False))
+        pairs = enumerate(zip(paced(term.args), other.args, strict=False))
         index = next((index for index, (mine, theirs) in pairs if mine is not theirs), None)
         if index is None:
             break
@@ -48,10 +51,17 @@ def _difference(term: Term, other: Term | None) -> Position:
     return position
 
 
-def _pieces(piece: Piece, notation: Notation) -> Sequence[Piece]:
+def _pieces(piece: Piece, notation: Notation, around: int = 0) -> Sequence[Piece]:
+    """Of a very wide term, only as far as a line could show from the argument at `around` on."""
     if isinstance(piece, str):
         return [piece]
-    return [notation.atom(*piece)] if piece[0].head is None else notation.layout(*piece)
+    term, precedence = piece
+    if term.head is None:
+        return [notation.atom(term, precedence)]
+    if len(term.args) > around + _MOST_ARGUMENTS:
+        term = compound(term.head, term.args[: around + _MOST_ARGUMENTS])
+    charge(_ITEMS_PER_LAYOUT + len(term.args))
+    return notation.layout(term, precedence)
 
 
 _Route = list[tuple[Sequence[Piece], int | None, int]]
@@ -68,7 +78,7 @@ def _route(root: Term, position: Position, notation: Notation) -> _Route:
     piece: Piece = (root, 0)
     depth = 0
     while True:
-        pieces = _pieces(piece, notation)
+        pieces = _pieces(piece, notation, position[depth] if depth < len(position) else 0)
         below = [(depths.get(item[0], 0), i) for i, item in enumerate(pieces) if not isinstance(item, str)]
         reached = min((level for level, _ in below if level > depth), default=None)
         if reached is None:
