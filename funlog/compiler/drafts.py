@@ -17,7 +17,6 @@ from funlog.terms.core import shape_of
 
 # Beyond this many nodes, comparing settles both sides, which makes the next comparison immediate.
 _LONGEST_COMPARISON = 48
-_ITEMS_PER_NODE = 32  # settling so many arguments of a wide draft costs as much as settling a narrow one
 _NODES_PER_POLL = 1024
 
 # The `shape_id` that a draft with more than `WIDE` arguments may have, since a shape for each length would be a waste.
@@ -58,13 +57,13 @@ def draft_of_any(shapes: tuple[object, ...], head: Symbol, args: Any) -> Any:
 
 
 class Settler:
-    """`work` counts the drafts settled, a wide one as several, so that the memo can charge for them."""
+    """`work` counts the drafts settled, so that the memo can charge for them."""
 
     def __init__(self) -> None:
         self.work = 0
 
-    def settle(self, root: Any, affords: Callable[[int], bool] | None = None) -> Any:
-        """The term for `root`. But `root` stays a draft if `affords` refuses the work for a wide part of it."""
+    def settle(self, root: Any, pays_for: Callable[[int], bool] | None = None) -> Any:
+        """The term for `root`. But `root` stays a draft if `pays_for` refuses the width of a wide part of it."""
         if type(root) is not Draft:
             return root
         waiting = [] if root.settled else [root]
@@ -74,10 +73,8 @@ class Settler:
                 if node.settled:
                     waiting.pop()
                     continue
-                work = len(node.args) // _ITEMS_PER_NODE
-                if affords and not affords(work):
+                if pays_for and not pays_for(len(node.args)):
                     return root
-                self.work += work
                 args = _settled_at_once(node, waiting)
             else:
                 args = []

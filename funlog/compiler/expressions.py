@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from funlog.compiler.code import Code, row
 from funlog.evaluation.builtins import LENGTH, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
-from funlog.terms import LIST, Integer, Symbol, forms
+from funlog.terms import Integer, Symbol, forms
 
 # Anything deeper is left to the plain evaluator, as Python limits the nesting of source.
 MAX_DEPTH = 20
 
-_COMPARISONS = {
-    forms.EQUAL: "==",
-    forms.UNEQUAL: "!=",
-    forms.LESS: "<",
-    forms.LESS_EQUAL: "<=",
-    forms.GREATER: ">",
-    forms.GREATER_EQUAL: ">=",
-}
+# A product or quotient of longer integers is left to the built-in function, which pays for it.
+_SHORT_BITS = 4096
+
+ORDERINGS = {forms.LESS: "<", forms.LESS_EQUAL: "<=", forms.GREATER: ">", forms.GREATER_EQUAL: ">="}
+_COMPARISONS = {forms.EQUAL: "==", forms.UNEQUAL: "!=", **ORDERINGS}
 _ON_INTEGERS = {forms.PLUS: "+", forms.SUBTRACT: "-", forms.TIMES: "*", MOD: "%", QUOTIENT: "//"}
 
 
@@ -30,6 +29,7 @@ class Slot(NamedTuple):
     code: str
     length: str | None = None  # only a sequence has one
     ordered: bool = True  # false for a sequence that so far occurred only under orderless symbols
+    pool: tuple[Symbol, str] | None = None  # for the rest of an orderless term: its head, and code that copies none
 
 
 class ExpressionWriter:
@@ -38,8 +38,11 @@ class ExpressionWriter:
         self.slots = slots
 
     def bindings(self, names: Iterable[str]) -> str:
-        constant, settled = self.code.constant, self.code.namespace.settled
-        return "{" + ", ".join(f"{constant(name)}: {settled(self.slots[name].code)}" for name in sorted(names)) + "}"
+        return "{" + ", ".join(f"{self.code.constant(name)}: {self._settled(name)}" for name in sorted(names)) + "}"
+
+    def _settled(self, name: str) -> str:
+        slot, namespace = self.slots[name], self.code.namespace
+        return (namespace.settled if slot.length is None else namespace.settled_items)(self.code.recall(slot.code))
 
     def variable(self, node: Expression) -> str:
         return self.code.recall(self.slots[node.symbol.name].code)
@@ -52,14 +55,14 @@ class ExpressionWriter:
         if node.op is Op.CONSTANT:
             return constant(node.term)
         if node.op is Op.VARIABLE:
-            return self.code.namespace.settled(self.variable(node))
+            return self._settled(node.symbol.name)
         if node.depth > MAX_DEPTH:
             return self.interpreted(node)
         if node.op is Op.BUILD:
             build = "compound" if self.code.namespace.theory.is_free(node.symbol) else "theory.build"
             return f"{build}({constant(node.symbol)}, {self.arguments(node, self.value)})"
         if node.op is Op.BUILD_ON:
-            head = self.code.namespace.settled(self.variable(node))
+            head = self._settled(node.symbol.name)
             return f"build_on({head}, {self.arguments(node, self.value)}, theory)"
         if node.op is Op.PLUG:
             return f"{self.variable(node)}.plug({self.value(node.args[0])}, theory)"
@@ -71,12 +74,28 @@ class ExpressionWriter:
 
     def unsettled(self, node: Expression) -> str:
         """The value, for a place that can take a draft."""
-        return self.variable(node) if node.op is Op.VARIABLE else self.value(node)
+        if node.op is Op.BUILD and self.code.namespace.views and node.depth <= MAX_DEPTH:
+            items = [(self.unsettled(item), item.op is Op.SPLICE) for item in node.args]
+            return self.built(node.symbol, items)
+        return self.variable(node) if node.op in (Op.VARIABLE, Op.SPLICE) else self.value(node)
+
+    def built(self, head: Symbol, items: list[tuple[str, bool]]) -> str:
+        """Each item is the code for an argument, or (if marked so) for a sequence of them."""
+        namespace = self.code.namespace
+        if not any(is_sequence for _, is_sequence in items):
+            return namespace.built(head, len(items), row([text for text, _ in items]))
+        pieces: list[str] = []
+        for is_sequence, run in groupby(items, itemgetter(1)):
+            texts = [text for text, _ in run]
+            pieces += texts if is_sequence else [row(texts)]
+        return namespace.built(head, None, namespace.joined(pieces))
 
     def arguments(self, node: Expression, write: Callable[[Expression], str]) -> str:
         if len(node.args) == 1 and node.args[0].op is Op.SPLICE:
-            return self.variable(node.args[0])
-        return row([f"*{self.variable(item)}" if item.op is Op.SPLICE else write(item) for item in node.args])
+            return self._settled(node.args[0].symbol.name)
+        return row(
+            [f"*{self._settled(item.symbol.name)}" if item.op is Op.SPLICE else write(item) for item in node.args]
+        )
 
     def conditional(self, node: Expression, then: str, otherwise: str, finish: str = "") -> str:
         """`finish` names a function for an `If` that stays a term."""
@@ -86,11 +105,15 @@ class ExpressionWriter:
         return f"({then} if {test} is TRUE else {otherwise} if {held} is FALSE else {undecided})"
 
     def undecided(self, node: Expression, condition: str) -> str:
-        """An `If` whose condition is no boolean stays a term."""
+        """An `If`, `&&` or `||` whose first operand is no boolean."""
+        if node.symbol is not forms.IF:
+            return self.interpreted(node)
         branches = map(self.interpreted, node.args[1:])
         return f"theory.build({self.code.constant(forms.IF)}, {row([condition, *branches])})"
 
     def _call(self, node: Expression) -> str:
+        if node.symbol in (forms.EQUAL, forms.UNEQUAL) and all(item.op is not Op.SPLICE for item in node.args):
+            return f"(TRUE if {self.holds(node)} else FALSE)"
         if compared := self._compared(node):
             return _either(f"(TRUE if {compared[0]} else FALSE)", compared[1], self._general_call(node))
         needs: list[str] = []
@@ -142,6 +165,8 @@ class ExpressionWriter:
         operands = [self.on_integers(item, needs) for item in node.args]
         if None in operands or not operands:
             return None
+        if node.symbol in (forms.TIMES, MOD, QUOTIENT) and sum(not _is_short(item) for item in node.args) > 1:
+            needs += [f"{operand}.bit_length() < {_SHORT_BITS}" for operand in operands]
         if node.symbol in (MOD, QUOTIENT):
             needs.append(f"{operands[1]} != 0")
         if node.symbol is forms.MINUS:
@@ -152,13 +177,19 @@ class ExpressionWriter:
     def _length(self, node: Expression) -> str | None:
         if node.op is Op.VARIABLE:
             return f"len({self.variable(node)}.args)"
-        whole_sequence = node.op is Op.BUILD and len(node.args) == 1 and node.args[0].op is Op.SPLICE
-        if whole_sequence and node.symbol is LIST and self._is_free(LIST):
-            return f"({self.slots[node.args[0].symbol.name].length})"
-        return None
+        if node.op is not Op.BUILD or not self._is_free(node.symbol):
+            return None
+        lengths = [str(self.slots[item.symbol.name].length) if item.op is Op.SPLICE else "1" for item in node.args]
+        return f"({' + '.join(lengths)})" if all(item.depth == 1 for item in node.args) else None
 
     def _is_free(self, head: Symbol) -> bool:
         return self.code.namespace.theory.is_free(head)
+
+
+def _is_short(node: Expression) -> bool:
+    if node.op is Op.CONSTANT:
+        return isinstance(node.term, Integer) and node.term.value.bit_length() < _SHORT_BITS
+    return node.op is Op.CALL and node.symbol is LENGTH
 
 
 def _either(fast: str, needs: list[str], general: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -46,7 +46,7 @@ class Compiler(PlainLinker):
         super().__init__(program)
         self._counting = counting
         self._rule_sets: dict[tuple[int, ...], RuleSet] = {}
-        self._normalisers: dict[RuleSet, Normaliser | None] = {}
+        self._normalisers: dict[tuple[int, ...], tuple[list[Elementary], Normaliser | None]] = {}
         self._labelled: dict[str, RuleSet | None] = {}
 
     def _link(self, strategy: Strategy) -> Strategy:
@@ -73,13 +73,13 @@ class Compiler(PlainLinker):
                 strategy = self.lookup(strategy.name, strategy.arguments, strategy.at)
         return strategy
 
-    def _rules_of(self, strategy: Strategy) -> list[Elementary] | None:
-        """The rules, in order, if the strategy is only a choice among rules."""
+    def _rules_of(self, strategy: Strategy, matching: bool = True) -> list[Elementary] | None:
+        """The rules, in order, if the strategy is only a choice among rules, or among `matching` rules."""
         rules: list[Elementary] = []
         waiting: list[tuple[Strategy, frozenset[str]]] = [(strategy, frozenset())]
         while waiting and len(rules) < _LONGEST_LOOK:
             part, labels = waiting.pop()
-            if isinstance(part, Elementary) and part.starts_with_match:
+            if isinstance(part, Elementary) and (part.starts_with_match or not matching):
                 rules.append(part)
             elif isinstance(part, Choice):
                 waiting += [(operand, labels) for operand in reversed(part.operands)]
@@ -125,19 +125,22 @@ class Compiler(PlainLinker):
         return NormalFormFirst(closure, direct, search, leave, self._is_pure(rewrite))
 
     def _normaliser(self, rewrite: RWRule) -> Normaliser | None:
-        if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or (rules := self._rule_set(rewrite.step)) is None:
+        if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or not (rules := self._rules_of(rewrite.step, False)):
             return None
+        key = tuple(map(id, rules))
 
+        @cache
         def normalises(strategy: Strategy) -> bool:
             meaning = self._meaning(strategy)
-            return isinstance(meaning, Innermost) and self._rule_set(meaning.step) is rules
+            return isinstance(meaning, Innermost) and tuple(map(id, self._rules_of(meaning.step, False) or ())) == key
 
-        if rules not in self._normalisers:
+        if key not in self._normalisers:
             from funlog.compiler.innermost import Normaliser, plan_for  # kept off the start-up path
 
-            plan = plan_for(rules.rules, self.environment.theory, normalises)
-            self._normalisers[rules] = Normaliser(plan, self._counting) if plan else None
-        return self._normalisers[rules]
+            plan = plan_for(rules, self, normalises)
+            # The rules are kept alive, so that their ids are not used again.
+            self._normalisers[key] = rules, Normaliser(plan, self._counting) if plan else None
+        return self._normalisers[key][1]
 
     def _is_pure(self, strategy: Strategy) -> bool:
         impure = {symbol for symbol, function in self.environment.functions.items() if not function.pure}

@@ -93,7 +93,7 @@ def part(items: Items, start: int, stop: int) -> Items:
     size = stop - start
     if type(items) is not View:
         if size <= WIDE or size == len(items):
-            return items[start:stop]  # type: ignore[index, no-any-return]
+            return items[start:stop]  # type: ignore[index]
         return _view(None, 0, items, start, stop, None, size)  # type: ignore[arg-type]
     if size == items.size:
         return items

@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple, TypeAlias
 
 from funlog.compiler.innermost.plan import Function
-from funlog.evaluation.expressions import Expression
+from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
 from funlog.rules.rule import LinkedRule
 from funlog.terms import Symbol
@@ -26,7 +26,7 @@ class Normal(NamedTuple):
 
 
 class Build(NamedTuple):
-    """A compound for whose root no rule is tried."""
+    """A compound, as the theory builds it, for whose root no rule is tried."""
 
     head: Symbol
     args: tuple[Value, ...]
@@ -41,7 +41,7 @@ class Call(NamedTuple):
 
 
 class Conditional(NamedTuple):
-    """`If`. The condition, `expression.args[0]`, is evaluated and not normalised.
+    """`If`, `&&` or `||`. The condition, `expression.args[0]`, is evaluated and not normalised.
 
     If it gives no boolean, this is `Restart(expression)`.
     """
@@ -76,6 +76,10 @@ class Kept(NamedTuple):
 
 
 Value: TypeAlias = Normal | Build | Call | Conditional | Arithmetic | Restart | Keep | Kept
+
+
+def is_sequence(value: Value) -> bool:
+    return isinstance(value, Normal) and value.expression.op is Op.SPLICE
 
 
 class Premise(NamedTuple):

@@ -176,8 +176,8 @@ class FunctionWriter:
                 self._leave(f"s{callee.number}, {row(writer.each(args))}")
             case form.Call(callee, args) if callee is self._function and callee.loops:
                 self._go_round(writer.each(args))
-            case form.Build(head, args) if self._plan.drafts:
-                self._leave(self._inline_draft(head, len(args), writer.tuple_of(args)))
+            case form.Build(head, args) if self._plan.is_drafted(head) and not any(map(form.is_sequence, args)):
+                self._leave(self._inline_draft(head, len(args), row(writer.each(args))))
             case _:
                 self._leave(writer.normal(value))
 

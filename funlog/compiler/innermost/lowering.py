@@ -9,13 +9,21 @@ from itertools import count
 
 from funlog.compiler.expressions import MAX_DEPTH
 from funlog.compiler.innermost import form
-from funlog.compiler.innermost.plan import Function, Plan, is_proper_argument, is_simple_arithmetic, nodes, operands
+from funlog.compiler.innermost.outlook import (
+    branches,
+    builds,
+    is_proper_argument,
+    is_simple_arithmetic,
+    nodes,
+    operands,
+)
+from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.patterns import fits
 from funlog.compiler.trees import Goal, Known, Leaf, Tree, argument_patterns, decide
 from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
 from funlog.syntax.notation import head_of
-from funlog.terms import Number, Term, forms
+from funlog.terms import Number
 
 
 def lower(plan: Plan, function: Function, interned: bool = False) -> Tree[form.Body]:
@@ -46,21 +54,22 @@ class _Lowering:
     def __init__(self, plan: Plan, rule: LinkedRule, root: Expression) -> None:
         self._plan = plan
         self._rule = rule
-        uses = Counter(node.term for node in nodes(root))
-        self._shared = {term for term, times in uses.items() if times > 1}
-        self._kept: dict[Term, int] = {}
+        uses = Counter(map(_identity, nodes(root)))
+        self._shared = {key for key, times in uses.items() if times > 1}
+        self._kept: dict[object, int] = {}
         self._numbers = count()
 
     def value(self, node: Expression, depth: int = 0, last: bool = False) -> form.Value:
         if self._is_normal(node):
             return form.Normal(node)
-        if node.term in self._kept:
-            return form.Kept(self._kept[node.term])
+        key = _identity(node)
+        if key in self._kept:
+            return form.Kept(self._kept[key])
         value = self._computed(node, depth, last)
-        if last or node.term not in self._shared:
+        if last or key not in self._shared:
             return value
-        self._kept[node.term] = next(self._numbers)
-        return form.Keep(self._kept[node.term], value)
+        self._kept[key] = next(self._numbers)
+        return form.Keep(self._kept[key], value)
 
     def _is_normal(self, node: Expression) -> bool:
         if node.op is Op.CONSTANT:
@@ -70,12 +79,12 @@ class _Lowering:
     def _computed(self, node: Expression, depth: int, last: bool) -> form.Value:
         if node.depth + depth > MAX_DEPTH:
             return form.Restart(node)
-        if node.op is Op.LAZY and node.symbol is forms.IF:
-            return form.Conditional(node, *(self._branch(branch, depth, last) for branch in node.args[1:]))
+        if ways := branches(node):
+            return form.Conditional(node, *(self._branch(branch, depth, last) for branch in ways))
         if is_simple_arithmetic(node) and all(map(_may_be_number, operands(node))):
             with self._one_way():
                 return form.Arithmetic(node, self._built(node, depth, last))
-        if node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node):
+        if builds(node):
             return self._built(node, depth, last)
         return form.Restart(node)
 
@@ -99,6 +108,11 @@ class _Lowering:
             return form.Call(callee, args, last)
         built = form.Build(head_of(node.term) if is_constant else node.symbol, args)
         return form.Call(callee, (built,), last) if callee else built
+
+
+def _identity(node: Expression) -> object:
+    """The same text may mean two things, inside and outside `Quote`."""
+    return node.term if node.op is Op.CONSTANT else node
 
 
 def _may_be_number(node: Expression) -> bool:

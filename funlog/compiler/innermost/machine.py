@@ -9,13 +9,16 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from funlog.compiler.code import FILE_NAME, Code, Namespace
-from funlog.compiler.drafts import Draft, Settler, draft
+from funlog.compiler.drafts import Draft, Settler, draft, draft_of_any
 from funlog.compiler.innermost.functions import FunctionWriter, Variant
 from funlog.compiler.innermost.memo import Memo
-from funlog.compiler.innermost.plan import Function, Plan, nodes
+from funlog.compiler.innermost.outlook import nodes
+from funlog.compiler.innermost.plan import Function, Plan
+from funlog.compiler.views import joined, part, whole
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.errors import LimitExceeded
@@ -23,7 +26,7 @@ from funlog.evaluation.python import PythonCall
 from funlog.resources.budget import too_deep
 from funlog.resources.collector import collector_paused
 from funlog.resources.depth import call_deep, depth, is_too_deep
-from funlog.terms import Term, compound, subterms
+from funlog.terms import Term, subterms
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
 _PATIENCE = 1024  # the turns that a loop takes before it is first suspected of going round in a circle
@@ -52,10 +55,11 @@ class Machine:
         self.variant = variant
         self.on_refuel: Callable[[], None] = lambda: None
         self._idle = idle
-        self._namespace = Namespace(plan.theory, plan.drafts)
+        self._namespace = Namespace(plan.theory, plan.drafts, plan.views)
         self._values = values = self._namespace.values
         self._functions = list(plan.functions.values())
         self._memo = Memo(values, self._bind) if memo else None
+        self._payers: dict[int, Callable[[int], bool]] = {}
         self.loaded: set[Function] = set()
         self.steps = self._granted = self._leeway = 0
         self._fired: Counter[object] = Counter()
@@ -66,6 +70,8 @@ class Machine:
         if plan.drafts:
             values.update(Draft=Draft, draft=draft, settle_for=self._settle_for)
             values.update(settle=settler.settle, same=settler.same, equal=settler.equal)
+            values.update(settle_all=settler.settle_all, same_items=settler.same_items)
+            values.update(draft_of_any=draft_of_any, part=part, joined=joined, whole=whole)
         values.update(refuel=self._refuel, normalise=self._normalise, enter=self._enter, bounce=self._bounce)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
@@ -100,6 +106,7 @@ class Machine:
         if function not in self.loaded:  # a call whose arguments were still being computed holds the old stub
             self.loaded.add(function)
             if self._memo and self._plan.may_call(function):
+                self._payers[function.number] = partial(self._memo.pays_for, function.number)
                 self._memo.adopt(function.number)
             else:
                 self._bind(function.number, False)
@@ -191,23 +198,30 @@ class Machine:
 
     def _watch(self, turns: int, mark: Any, state: tuple[Any, ...]) -> tuple[int, Any]:
         """Looks for a cycle in a long loop, in an eighth of its turns. Gives the next such turn, and the mark."""
-        settled = [self._settler.settle(item) for item in state]
+        settled = [self._settler.settle(item, pays_for=lambda _: False) for item in state]
         if mark is None:
             return turns + 1, (settled, turns + turns // 8 + 2)
-        if settled == mark[0]:
+        if len(settled) == len(mark[0]) and all(map(self._is_same, settled, mark[0])):
             raise _Cycle
         return (turns + 1, mark) if turns < mark[1] else (2 * turns, None)
 
+    def _is_same(self, left: Any, right: Any) -> bool:
+        return left is right or (Draft in (type(left), type(right)) and self._settler.same(left, right))
+
     def _settle_for(self, number: int, value: Draft) -> Any:
-        before = self._settler.work
-        term = self._settler.settle(value)
-        self._values[f"misses{number}"] += _MISSES_PER_SETTLED * (self._settler.work - before)
-        return term
+        """A key for the memo. One that is too dear stays a draft, which equals only itself."""
+        settler = self._settler
+        before = settler.work
+        key = settler.settle(value, self._payers[number])
+        self._values[f"misses{number}"] += _MISSES_PER_SETTLED * (settler.work - before)
+        return key
 
     def _rebuilt(self, term: Term, args: tuple[Term, ...]) -> Any:
         if term.head is None or args == term.args:
             return term
-        return draft(term.shape_id, term.head, args) if self._plan.drafts else compound(term.head, args)
+        if self._plan.is_drafted(term.head):
+            return draft(term.shape_id, term.head, args)
+        return self._plan.theory.build(term.head, self._settler.settle_all(args) if self._plan.drafts else args)
 
     def _enter(self, term: Term) -> object:
         """Normalises the arguments, and leaves the root to the trampoline."""
@@ -243,7 +257,7 @@ class Machine:
             for rule in reversed(function.rules):
                 attempts += self._fired[rule]
                 if attempts:
-                    count = stats.count_of(rule.source)
+                    count = stats.count_of(self._plan.origin(rule))
                     count.attempts += attempts
                     count.reductions += self._fired[rule]
         self._fired.clear()

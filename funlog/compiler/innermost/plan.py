@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from funlog.compiler.expressions import MAX_DEPTH
+from funlog.compiler.innermost.computing import ComputingRule, computing_rules
+from funlog.compiler.innermost.outlook import branches, builds, is_proper_argument, nodes, operands
 from funlog.compiler.patterns import fits, loops_in
 from funlog.compiler.trees import argument_patterns, is_rigid
-from funlog.engine.strategy import Strategy
+from funlog.engine.strategy import Elementary, Linker, Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
-from funlog.matching.patterns import AnyHead, Application, Inside, Literal, Pattern, is_loose, walk
-from funlog.rules.rule import LinkedRule, MatchingRule
-from funlog.terms import FALSE, FREE, TRUE, Arity, Number, Symbol, Term, Theory, forms, subterms
+from funlog.matching.patterns import Application, Inside, Literal, Pattern, is_loose, walk
+from funlog.rules.compute import LinkedComputation
+from funlog.rules.rule import LinkedRule
+from funlog.terms import FALSE, TRUE, Arity, Number, Symbol, Term, Theory, subterms
 from funlog.terms.core import shape_of
 
 _MOST_PARAMETERS = 16
@@ -41,32 +44,42 @@ class Plan:
         self.rules = rules
         self.theory = theory
         self.functions: dict[object, Function] = {}  # by atom, by shape, or by a tuple of the head
-        self._open_heads = _heads_of_any_arity(rules)
+        # The last of the rules that `Compute` has for a head takes the numbers of arguments that no other rule has.
+        self._open_heads = _heads_of_any_arity([rule for rule in rules if not isinstance(rule, ComputingRule)])
         for rule in rules:
-            pattern = rule.pattern
-            root = pattern.term.head or pattern.term if isinstance(pattern, Literal) else _head(pattern)
-            is_atom = isinstance(pattern, Literal) and pattern.term.head is None
-            arity = None if is_atom else len(argument_patterns(pattern))
-            key = root if arity is None else self._key(root, arity)
+            root, arity = _root(rule.pattern)
+            key: object = root
+            if arity is not None:
+                assert isinstance(root, Symbol)
+                is_open = root in self._open_heads or not (isinstance(rule.pattern, Literal) or is_rigid(rule.pattern))
+                key = (root,) if is_open else shape_of(root, arity)
             made = Function(len(self.functions), root, arity, isinstance(key, tuple))
             self.functions.setdefault(key, made).rules.append(rule)
         self._find_circles()
-        self.drafts = not self._open_heads and all(map(_can_match_drafts, rules))
+        self.drafts = all(map(_can_match_drafts, rules))
+        self.drafts &= not any(_has_sequences(rule) for rule in rules if not isinstance(rule, ComputingRule))
+        self.views = self.drafts and any(_has_sequences(rule) for rule in rules)
 
-    def _key(self, head: Term, arity: int) -> object:
-        assert isinstance(head, Symbol)
-        return (head,) if head in self._open_heads else shape_of(head, arity)
+    def is_drafted(self, head: Symbol) -> bool:
+        return self.drafts and self.theory.is_free(head)
+
+    def origin(self, rule: LinkedRule) -> Elementary:
+        """The rule that the user knows this one by."""
+        return rule.origin.source if isinstance(rule, ComputingRule) else rule.source
 
     def function_of(self, term: Term) -> Function | None:
-        return self.functions.get(term if term.head is None else self._key(term.head, len(term.args)))
+        functions = self.functions
+        return functions.get(term) if term.head is None else functions.get(term.shape_id) or functions.get((term.head,))
 
     def callee(self, node: Expression) -> Function | None:
         """The function for the root of what `node` builds."""
         if node.op is Op.CONSTANT:
             return self.function_of(node.term)
-        return (
-            None if node.op in (Op.VARIABLE, Op.SPLICE) else self.functions.get(self._key(node.symbol, len(node.args)))
-        )
+        if node.op in (Op.VARIABLE, Op.SPLICE):
+            return None
+        is_spliced = any(item.op is Op.SPLICE for item in node.args)
+        shape = None if is_spliced else shape_of(node.symbol, len(node.args))
+        return self.functions.get(shape) or self.functions.get((node.symbol,))
 
     def is_normal(self, constant: Term) -> bool:
         return not any(map(self.function_of, subterms(constant)))
@@ -74,6 +87,8 @@ class Plan:
     def may_call(self, function: Function) -> bool:
         """Whether any rule of the function leads to more work, without which a memo has nothing to save."""
         for rule in function.rules:
+            if isinstance(rule, ComputingRule):
+                continue
             if rule.clauses or any(not guard.total for guard in rule.expressions()):
                 return True
             for node in nodes(rule.right):
@@ -88,7 +103,8 @@ class Plan:
         for function in functions:
             edges[function] = set()
             for rule in function.rules:
-                targets = set(self._last_calls(rule.right, rule))
+                # What `Compute` gives is a number, a boolean or a part of the redex, which leads no further.
+                targets = set() if isinstance(rule, ComputingRule) else set(self._last_calls(rule.right, rule))
                 edges[function] |= targets
                 patterns = rule.patterns
                 # `continue` cannot leave the loops of a match.
@@ -105,12 +121,12 @@ class Plan:
                 yield None
         elif node.depth > MAX_DEPTH:
             yield None
-        elif node.op is Op.LAZY and node.symbol is forms.IF:
-            yield from self._last_calls(node.args[1], rule)
-            yield from self._last_calls(node.args[2], rule)
-            if self.callee(node):
+        elif ways := branches(node):
+            for branch in ways:
+                yield from self._last_calls(branch, rule)
+            if (callee := self.callee(node)) and not all(isinstance(item, ComputingRule) for item in callee.rules):
                 yield None
-        elif node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node):
+        elif builds(node):
             if callee := self.callee(node):
                 yield callee
         elif not self._ends_at_once(node):
@@ -122,38 +138,28 @@ class Plan:
         return is_test and not (self.callee(node) or TRUE in self.functions or FALSE in self.functions)
 
 
+def _parts(rule: LinkedRule) -> Iterator[Pattern]:
+    return (part for pattern in rule.patterns for part in walk(pattern))
+
+
 def _can_match_drafts(rule: LinkedRule) -> bool:
-    """Sequences and contexts are handled by code that expects real terms."""
-    patterns = rule.patterns
-    parts = (part for pattern in patterns for part in walk(pattern))
-    return fits(*patterns) and all(part.arity is Arity.ONE and not isinstance(part, Inside) for part in parts)
+    """Contexts and theories are handled by code that expects real terms."""
+    return fits(*rule.patterns) and not any(
+        isinstance(part, Inside) or (isinstance(part, Application) and (part.flat or part.orderless))
+        for part in _parts(rule)
+    )
 
 
-def _head(pattern: Pattern) -> Symbol:
+def _has_sequences(rule: LinkedRule) -> bool:
+    return any(part.arity is not Arity.ONE for part in _parts(rule))
+
+
+def _root(pattern: Pattern) -> tuple[Term, int | None]:
+    """The atom, or the head with the number of its argument patterns."""
+    if isinstance(pattern, Literal):
+        return (pattern.term, None) if pattern.term.head is None else (pattern.term.head, len(pattern.term.args))
     assert isinstance(pattern, Application)
-    return pattern.head
-
-
-def is_simple_arithmetic(node: Expression) -> bool:
-    """Arithmetic that folds exactly when its `operands` are numbers, or that can never fold."""
-    if node.op is not Op.CALL or node.symbol not in ARITHMETIC:
-        return False
-    kinds = {operand.op for operand in operands(node)}
-    return Op.BUILD in kinds or kinds <= {Op.CONSTANT, Op.VARIABLE}
-
-
-def operands(node: Expression) -> Iterator[Expression]:
-    if node.op is Op.CALL and node.symbol in ARITHMETIC:
-        for argument in node.args:
-            yield from operands(argument)
-    else:
-        yield node
-
-
-def is_proper_argument(name: str, rule: LinkedRule) -> bool:
-    """Whether the variable's value is surely in normal form, as a part of a normal term."""
-    heads = [part.parts[0] for pattern in rule.patterns for part in walk(pattern) if isinstance(part, AnyHead)]
-    return all(name not in part.names for part in [rule.pattern, *heads])
+    return pattern.head, len(pattern.parts)
 
 
 def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
@@ -169,16 +175,6 @@ def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
             for root in (rule.right, *(clause.subject for clause in rule.clauses)):
                 heads |= {node.symbol for node in nodes(root) if any(item.op is Op.SPLICE for item in node.args)}
     return heads
-
-
-def nodes(root: Expression) -> list[Expression]:
-    """Every use of a node: one that is shared is listed once for each of its parents' arguments."""
-    found, opened = [root], set()
-    for node in found:
-        if node not in opened:
-            opened.add(node)
-            found += node.args
-    return found
 
 
 def _strong_components(edges: dict[Function | None, set[Function | None]]) -> Iterator[list[Function | None]]:
@@ -208,10 +204,44 @@ def _strong_components(edges: dict[Function | None, set[Function | None]]) -> It
             yield component
 
 
-def plan_for(rules: list[MatchingRule], theory: Theory, normalises: Callable[[Strategy], bool]) -> Plan | None:
-    """None unless the rules are pure, each has a fixed head, and their `where` clauses only normalise by them."""
-    suitable = [rule for rule in rules if isinstance(rule, LinkedRule) and _suits(rule, normalises)]
-    return Plan(suitable, theory) if theory == FREE and len(suitable) == len(rules) else None
+def plan_for(sources: list[Elementary], linker: Linker, normalises: Callable[[Strategy], bool]) -> Plan | None:
+    """None unless the rules are pure, each has a fixed and free head, and `where` clauses only normalise by them."""
+    linked = [source.linked(linker) for source in sources]
+    written = [rule for rule in linked if isinstance(rule, LinkedRule)]
+    rules: list[LinkedRule] = []
+    for rule in linked:
+        if isinstance(rule, LinkedComputation):
+            rules += computing_rules(rule, _shapes_in(written), linker)
+        elif isinstance(rule, LinkedRule) and _suits(rule, normalises):
+            rules.append(rule)
+        else:
+            return None
+    theory = linker.environment.theory
+    if any(head in ARITHMETIC and not isinstance(element, Number) for head, element in theory.identities.items()):
+        return None  # arithmetic might fold though an operand is no number
+    if not all(_heeds(rule, theory) for rule in rules):
+        return None
+    plan = Plan(rules, theory)
+    return plan if all(map(plan.is_normal, theory.identities.values())) else None
+
+
+def _shapes_in(rules: list[LinkedRule]) -> Iterator[tuple[Symbol, int]]:
+    """The heads that the rules rewrite or build, each with a number of arguments that is fit for parameters."""
+    roots = [_root(rule.pattern) for rule in rules if isinstance(rule.pattern, Application | Literal)]
+    built = [(node.symbol, len(node.args)) for rule in rules for root in rule.expressions() for node in nodes(root)]
+    for head, arity in (*roots, *built):
+        if isinstance(head, Symbol) and arity is not None and arity <= _MOST_PARAMETERS:
+            yield head, arity
+
+
+def _heeds(rule: LinkedRule, theory: Theory) -> bool:
+    """Whether the theory only changes how terms are built. A head with an identity may give way to a number."""
+    root, arity = _root(rule.pattern)
+    if arity is not None and isinstance(root, Symbol) and not theory.is_free(root):
+        return False
+    calls = (node for root in rule.expressions() for node in nodes(root) if node.op is Op.CALL)
+    given = (operand for call in calls for argument in call.args for operand in operands(argument))
+    return not (theory.identities and any(item.op is Op.BUILD and item.symbol in theory.identities for item in given))
 
 
 def _suits(rule: LinkedRule, normalises: Callable[[Strategy], bool]) -> bool:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from funlog.compiler.code import Code, row
+from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot, all_of
 from funlog.compiler.innermost import form
-from funlog.compiler.innermost.plan import operands
+from funlog.compiler.innermost.outlook import operands
 from funlog.evaluation.expressions import Expression, Op
 
 
@@ -17,9 +17,9 @@ class ValueWriter(ExpressionWriter):
     def normal(self, value: form.Value) -> str:
         match value:
             case form.Normal(node):
-                return f"*{self.variable(node)}" if node.op is Op.SPLICE else self.unsettled(node)
+                return self.unsettled(node)
             case form.Build(head, args):
-                return self.code.namespace.built(head, len(args), self.tuple_of(args))
+                return self.built(head, [(self.normal(item), form.is_sequence(item)) for item in args])
             case form.Call(function, args):
                 return f"f{function.number}({', '.join(self.each(args))})"
             case form.Conditional(node, then, otherwise):
@@ -40,10 +40,6 @@ class ValueWriter(ExpressionWriter):
 
     def each(self, values: tuple[form.Value, ...]) -> list[str]:
         return [self.normal(value) for value in values]
-
-    def tuple_of(self, values: tuple[form.Value, ...]) -> str:
-        items = self.each(values)
-        return items[0][1:] if len(items) == 1 and items[0].startswith("*") else row(items)
 
     def foldings(self, node: Expression) -> list[tuple[str, str]]:
         """The conditions under which arithmetic folds, each with the normal form that it then has."""
