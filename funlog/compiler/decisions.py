@@ -9,24 +9,29 @@ from typing import Generic, NamedTuple
 
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import Slot
-from funlog.compiler.guards import Guards
-from funlog.compiler.patterns import Match, PatternWriter, Then
+from funlog.compiler.guards import Guards, Match, Then
+from funlog.compiler.modulo.usage import Usage
+from funlog.compiler.patterns import PatternWriter
+from funlog.compiler.sizes import is_determined
 from funlog.compiler.switches import Key, write_switch
-from funlog.compiler.trees import LONGEST_CHAIN, B, Is, Known, Leaf, Place, Switch, Test, Tree, decide
-from funlog.compiler.trees import Goal as Goal
-from funlog.compiler.trees import is_rigid as is_rigid
+from funlog.compiler.trees import LONGEST_CHAIN, B, Goal, Is, Known, Leaf, Place, Switch, Test, Tree, decide
 from funlog.matching.patterns import Pattern
+from funlog.rules.rule import MatchingRule
 from funlog.terms import forms
 from funlog.terms.core import shape_of
 
 
 class Row(NamedTuple):
-    """How to print a leaf. `write` adds the code for a match; `around` encloses all that is not shared."""
+    """How to print a leaf. `write` adds the code for a match; `around` encloses all that is not shared.
+
+    `first_of` is the rule, where only its first result is wanted.
+    """
 
     pattern: Pattern
     goals: list[Goal]
     write: Callable[[dict[str, Slot]], None]
     around: Callable[[], AbstractContextManager[None]]
+    first_of: MatchingRule | None = None
 
 
 def write_tree(code: Code, rows: list[Row]) -> None:
@@ -71,7 +76,7 @@ class TreeWriter(Generic[B]):
                 write()
 
     def _leaf(self, row: Row) -> None:
-        writer = PatternWriter(self._code)
+        writer = PatternWriter(self._code, Usage(row.pattern, row.first_of))
 
         def solve(goal: Goal, then: Then, match: Match) -> None:
             subject = self._subject(goal.place)
@@ -82,12 +87,17 @@ class TreeWriter(Generic[B]):
 
         then: Then = partial(writer.finish, row.write)
         # Goals without choices only filter, so they can go first, outside the loops.
-        goals = sorted(row.goals, key=lambda goal: goal.known is not Known.ALL and bool(goal.pattern.parts))
+        goals = sorted(row.goals, key=_effort)
         for goal in reversed(goals):
             if not goal.hint:
                 then = partial(solve, goal, then)
         with self._code.nested(), row.around():
             then(Match({}, Guards.of(row.pattern)))
+
+
+def _effort(goal: Goal) -> tuple[bool, bool]:
+    is_open = goal.known is not Known.ALL and bool(goal.pattern.parts)
+    return is_open, is_open and not is_determined(goal.pattern)
 
 
 def _key(term: str, test: Test) -> Key:

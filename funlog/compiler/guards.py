@@ -8,7 +8,8 @@ guard that was moved is held back until the match is complete.
 from __future__ import annotations
 
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
@@ -28,6 +29,8 @@ class Guards(NamedTuple):
         return cls(_in_order(pattern), frozenset(name for name, count in uses.items() if count > 1))
 
     def choosing(self, either: Either, option: Pattern) -> Guards:
+        if either not in self.waiting:
+            return self
         index = self.waiting.index(either)
         return self._replace(waiting=(*self.waiting[:index], *_in_order(option), *self.waiting[index + 1 :]))
 
@@ -35,7 +38,7 @@ class Guards(NamedTuple):
         writer, held = ExpressionWriter(code, slots), self.held
         left: list[Expression | Either] = []
         for guard in self.waiting:
-            may_overtake = not left or all(map(_is_total, [*left, guard]))
+            may_overtake = not left or all(map(is_total, [*left, guard]))
             if isinstance(guard, Either) or not (may_overtake and self._is_ready(guard, slots)):
                 left.append(guard)
             elif guard.total and held is None:
@@ -61,12 +64,29 @@ class Guards(NamedTuple):
         return all(name in slots and (slots[name].ordered or name not in self.repeated) for name in guard.names)
 
 
+class Match(NamedTuple):
+    """What is known at one point of the generated code. If one of the `loose` conditions holds, the match is loose."""
+
+    slots: dict[str, Slot]
+    guards: Guards
+    loose: tuple[str, ...] = ()
+
+    def loosened(self, condition: str) -> Match:
+        return self._replace(loose=(*self.loose, condition))
+
+    def before_choice(self, code: Code) -> Match:
+        return self._replace(guards=self.guards.test_early(code, self.slots))
+
+
+Then: TypeAlias = Callable[[Match], None]
+
+
 def _in_order(pattern: Pattern) -> tuple[Expression | Either, ...]:
     inner = [pattern] if isinstance(pattern, Either) else [guard for part in pattern.parts for guard in _in_order(part)]
     return (*inner, *pattern.guards)
 
 
-def _is_total(guard: Expression | Either) -> bool:
+def is_total(guard: Expression | Either) -> bool:
     if isinstance(guard, Expression):
         return guard.total
     return all(inner.total for option in guard.parts for part in walk(option) for inner in part.guards)

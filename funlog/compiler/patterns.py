@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from math import prod
-from typing import NamedTuple, TypeAlias
+from itertools import chain
 
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
-from funlog.compiler.guards import Guards
+from funlog.compiler.guards import Guards, Match, Then
+from funlog.compiler.modulo import pools
+from funlog.compiler.modulo.unordered import UnorderedWriter
+from funlog.compiler.modulo.usage import Usage
+from funlog.compiler.sizes import fits as fits
+from funlog.compiler.sizes import is_set_of_terms
+from funlog.compiler.sizes import loops_in as loops_in
+from funlog.compiler.trees import is_rigid
+from funlog.matching.matcher import LooseMatch
 from funlog.matching.patterns import (
     ATOM_KINDS,
     HIDDEN,
@@ -20,84 +27,41 @@ from funlog.matching.patterns import (
     Inside,
     Literal,
     Pattern,
-    copies,
     is_loose,
     minimum,
     walk,
 )
+from funlog.resources.budget import WIDE, paced
 from funlog.terms import Arity
+from funlog.terms.core import shape_of
 
-# Python allows 20 nested loops and 100 levels of indentation. Larger patterns go to the plain matcher.
-_MOST_TESTS = 36
-_MOST_LOOPS = 12
-_MOST_BRANCHES = 24
-
-
-class Match(NamedTuple):
-    """What is known at one point of the generated code."""
-
-    slots: dict[str, Slot]
-    guards: Guards
-
-
-Then: TypeAlias = Callable[[Match], None]
-
-
-def loops_in(pattern: Pattern) -> int:
-    """At most how many loops the code for `pattern` has."""
-    total = 0
-    for part in walk(pattern):
-        choices = sum(part.stretches(item) or (isinstance(part, Application) and part.orderless) for item in part.parts)
-        total += max(0, choices - 1) + isinstance(part, Inside)
-    return total
-
-
-def fits(*patterns: Pattern) -> bool:
-    """Whether these patterns can be compiled one inside the other."""
-    if sum(pattern.size for pattern in patterns) > 4 * _MOST_TESTS or any(map(is_loose, patterns)):
-        return False
-    parts = [part for pattern in patterns for part in walk(pattern)]
-    names = [name for part in parts for name in part.names]
-    tests = len(names) - len(set(names)) + sum(len(part.guards) + _tests_at(part) for part in parts)
-    loops = sum(map(loops_in, patterns))
-    branches = prod(len(part.parts) for part in parts if isinstance(part, Either) and not _is_set_of_terms(part))
-    return tests + loops <= _MOST_TESTS and loops <= _MOST_LOOPS and branches <= _MOST_BRANCHES and len(parts) < 100
-
-
-def _tests_at(part: Pattern) -> int:
-    if isinstance(part, Blank):
-        return part.head_test is not None
-    return (
-        1 + sum(map(part.stretches, part.parts)) + len(part.parts) * (isinstance(part, Application) and part.orderless)
-    )
-
-
-def _is_set_of_terms(either: Either) -> bool:
-    terms = {part.term for part in either.parts if isinstance(part, Literal) and not (part.names or part.guards)}
-    return len(terms) == len(either.parts)
+# Among the slots of a left side's match: the condition under which it is loose. Empty if it never is.
+LOOSE = HIDDEN + "loose"
 
 
 class PatternWriter:
     """Each method writes the code for a part of a match, and calls `then` for what goes inside it."""
 
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: Code, usage: Usage | None = None) -> None:
         self.code = code
+        self._usage = usage
 
     def whole(
         self, pattern: Pattern, subject: str, slots: dict[str, Slot], then: Callable[[dict[str, Slot]], None]
     ) -> None:
-        self.one(pattern, subject, partial(self.finish, then), Match(slots, Guards.of(pattern)))
+        writer = PatternWriter(self.code, Usage(pattern))
+        writer.one(pattern, subject, partial(self.finish, then), Match(slots, Guards.of(pattern)))
 
     def finish(self, then: Callable[[dict[str, Slot]], None], match: Match) -> None:
         match.guards.test_rest(self.code, match.slots)
-        then(match.slots)
+        then({LOOSE: Slot(" or ".join(match.loose)), **match.slots})
 
     def interpreted(self, pattern: Pattern, subject: str, slots: dict[str, Slot]) -> dict[str, Slot]:
         """Opens a loop over the plain matcher's matches, and gives the variables inside it."""
         code = self.code
         found, known = code.fresh(), ExpressionWriter(code, slots).bindings(name for name in slots if name[0] != HIDDEN)
         code.loop(f"{found} in matches({code.constant(pattern)}, {subject}, theory, budget, {known})")
-        slots = dict(slots)
+        slots = {LOOSE: Slot(f"type({found}) is {code.constant(LooseMatch)}" if is_loose(pattern) else ""), **slots}
         for part in walk(pattern):
             for name in [*part.names, *([part.context] if isinstance(part, Inside) and part.context else [])]:
                 value = f"{found}.get({code.constant(name)})"  # some alternative may not bind it
@@ -105,23 +69,22 @@ class PatternWriter:
                 slots[name] = Slot(value, length)
         return slots
 
-    def bind(self, names: tuple[str, ...], slot: Slot, match: Match) -> Match:
-        slots = dict(match.slots)
+    def bind(self, names: tuple[str, ...], slot: Slot, match: Match, is_context: bool = False) -> Match:
+        code, namespace, slots = self.code, self.code.namespace, dict(match.slots)
         for name in names:
             old = slots.setdefault(name, slot)
-            if old is slot:
+            if old.code == slot.code:
                 continue
             if slot.length is None:
-                self.code.require(self.code.namespace.same(self.code.local(old.code), self.code.local(slot.code)))
+                sides = code.local(old.code), code.local(slot.code)
+                code.require(namespace.same(*sides) if is_context or namespace.drafts else " is ".join(sides))
             elif old.ordered and slot.ordered:
-                self.code.require(f"{old.length} == {slot.length} and {old.code} == {slot.code}")
+                code.require(f"{old.length} == {slot.length} and {namespace.same_items(old.code, slot.code)}")
             else:
-                self.code.require(f"multisets.same_items({old.code}, {slot.code})")
+                items = ", ".join(namespace.settled_items(side.code) for side in (old, slot))
+                code.require(f"{old.length} == {slot.length} and multisets.same_items({items})")
                 slots[name] = slot if slot.ordered else old
         return match._replace(slots=slots)
-
-    def _before_choice(self, match: Match) -> Match:
-        return match._replace(guards=match.guards.test_early(self.code, match.slots))
 
     def one(self, pattern: Pattern, subject: str, then: Then, match: Match) -> None:
         code = self.code
@@ -130,66 +93,109 @@ class PatternWriter:
         match = self.bind(pattern.names, Slot(subject), match)
         if isinstance(pattern, Blank):
             if pattern.head_test:
-                code.require(self._accepts(pattern, subject))
+                code.require(self.accepts(pattern, subject))
             then(match)
         elif isinstance(pattern, Literal):
             code.require(code.namespace.same(subject, code.constant(pattern.term)))
             then(match)
         elif isinstance(pattern, Application):
-            code.require(f"{subject}.head is {code.constant(pattern.head)}")
-            self.arguments(pattern, subject, then, match)
+            self._application(pattern, subject, then, match)
         elif isinstance(pattern, AnyHead):
             code.require(f"{subject}.head is not None")
-            arguments = partial(self.arguments, pattern, subject, then)
+            arguments = partial(self._arguments, pattern, subject, None, then)
             self.one(pattern.parts[0], f"{subject}.head", arguments, match)
         elif isinstance(pattern, Either):
             self._either(pattern, subject, then, match)
         else:
             assert isinstance(pattern, Inside)
-            match, context, inner = self._before_choice(match), code.fresh(), code.fresh()
+            match, context, inner = match.before_choice(code), code.fresh(), code.fresh()
             code.loop(f"{context}, {inner} in contexts({subject})")
-            match = self.bind((pattern.context,) if pattern.context else (), Slot(context), match)
+            match = self.bind((pattern.context,) if pattern.context else (), Slot(context), match, is_context=True)
             self.one(pattern.parts[0], inner, then, match)
 
-    def _accepts(self, blank: Blank, subject: str) -> str:
+    def accepts(self, blank: Blank, subject: str) -> str:
         assert blank.head_test is not None
         if blank.head_test in ATOM_KINDS:
             return f"isinstance({subject}, {self.code.constant(ATOM_KINDS[blank.head_test])})"
         return f"{subject}.head is {self.code.constant(blank.head_test)}"
 
     def _either(self, either: Either, subject: str, then: Then, match: Match) -> None:
-        if _is_set_of_terms(either):
+        if is_set_of_terms(either):
             terms = frozenset(part.term for part in either.parts if isinstance(part, Literal))
             self.code.require(f"{self.code.namespace.settled(subject)} in {self.code.constant(terms)}")
             then(match)
             return
-        match = self._before_choice(match)
+        match = match.before_choice(self.code)
         for option in either.parts:
             with self.code.nested():
                 chosen = match._replace(guards=match.guards.choosing(either, option))
                 self.one(option, subject, then, chosen)
 
-    def arguments(self, parent: Pattern, subject: str, then: Then, match: Match) -> None:
-        """The arguments of `subject`, whose head is known to fit."""
-        first = isinstance(parent, AnyHead)
-        parts, items = parent.parts[first:], self.code.local(f"{subject}.args")
-        size = self.code.local(f"len({items})")
-        self.code.require(f"{size} {'>=' if any(map(parent.stretches, parts)) else '=='} {minimum(parts)}")
-        if isinstance(parent, Application) and parent.orderless:
-            self._unordered(parent, 0, items, then, match)
+    def _application(self, pattern: Application, subject: str, then: Then, match: Match) -> None:
+        code, count = self.code, len(pattern.parts)
+        has_head = f"{subject}.head is {code.constant(pattern.head)}"
+        if is_rigid(pattern) and count <= WIDE:
+            code.require(f"{subject}.shape_id is {code.constant(shape_of(pattern.head, count))}")
+            self._ordered(pattern, 0, f"{subject}.args", str(count), "0", then, match)
+        elif not pattern.collapses:
+            code.require(has_head)
+            self._arguments(pattern, subject, None, then, match)
+        elif pattern.flat:
+            is_identity = code.namespace.same(subject, code.constant(pattern.identity))
+            items = code.local(f"{subject}.args if {has_head} else () if {is_identity} else ({subject},)")
+            self._arguments(pattern, subject, items, then, match.loosened(f"not {has_head}"))
         else:
-            self._ordered(parent, first, items, size, "0", then, match)
+            match, items = match.before_choice(code), code.fresh()
+            code.loop(f"{items} in (({subject}.args, ({subject},)) if {has_head} else (({subject},),))")
+            self._arguments(
+                pattern, subject, items, then, match.loosened(f"len({items}) == 1 and {items}[0] is {subject}")
+            )
 
-    def _several(self, parent: Pattern, part: Pattern, run: Slot, then: Then, match: Match) -> None:
+    def _arguments(self, parent: Pattern, subject: str, items: str | None, then: Then, match: Match) -> None:
+        """The arguments of `subject`, whose head is known to fit, or the `items` that a collapse takes for them."""
+        code, first = self.code, isinstance(parent, AnyHead)
+        if isinstance(parent, Application) and parent.orderless:
+            assert self._usage is not None
+            UnorderedWriter(self, self._usage, parent, then).write(subject, items or f"{subject}.args", match)
+            return
+        parts = parent.parts[first:]
+        stretching = sum(map(parent.stretches, parts))
+        items = items or code.local(code.namespace.arguments_of(subject, searched=stretching > 1))
+        size = code.local(f"len({items})")
+        code.require(f"{size} {'>=' if stretching else '=='} {minimum(parts)}")
+        self._ordered(parent, first, items, size, "0", then, match)
+
+    def several(self, parent: Pattern, part: Pattern, run: Slot, then: Then, match: Match) -> None:
+        """Gives a run of arguments to a sequence variable, or as one term, to a pattern that can stretch."""
+        code = self.code
         if part.arity is not Arity.ONE:
             then(self.bind(part.names, run, match))
+            return
+        items = run.pool[1] if run.pool else run.code
+        if isinstance(parent, Application) and parent.takes_several(part):
+            wrapped = "wrapped" if code.namespace.drafts else code.constant(pools.wrapped)
+            value = f"{wrapped}({code.constant(parent.head)}, {items})"
+        else:
+            value = f"{items}[0]"
+        if part.default is not None:
+            self.optional(part, value, f"not ({run.length})", then, match)
         elif isinstance(part, Blank) and not (part.names or part.head_test):
             then(match)
         else:
-            assert isinstance(parent, Application)
-            items = self.code.local(run.code)
-            wrapped = f"{items}[0] if len({items}) == 1 else compound({self.code.constant(parent.head)}, {items})"
-            self.one(part, self.code.local(wrapped), then, match)
+            self.one(part, code.local(value), then, match)
+
+    def optional(self, part: Pattern, value: str, is_absent: str, then: Then, match: Match) -> None:
+        assert isinstance(part, Blank)
+        value = self.code.local(f"{self.code.constant(part.default)} if {is_absent} else {value}")
+        if part.head_test:
+            self.code.require(f"{is_absent} or {self.accepts(part, value)}")
+        then(self.bind(part.names, Slot(value), match.loosened(is_absent)))
+
+    def require_all(self, part: Pattern, items: str) -> None:
+        """The head test of a sequence variable."""
+        if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
+            constant = self.code.constant
+            self.code.require(f"all(map({constant(part.accepts)}, {constant(paced)}(tuple({items}))))")
 
     def _ordered(
         self, parent: Pattern, index: int, items: str, size: str, start: str, then: Then, match: Match
@@ -202,70 +208,33 @@ class PatternWriter:
             following = partial(self._ordered, parent, index + 1, items, size, _plus(start, 1), then)
             self.one(part, code.local(f"{items}[{start}]"), following, match)
             return
-        tested = part if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test else None
+        is_tested = False
         known = next((match.slots[name].length for name in part.names if name in match.slots), None)
         last = _plus(size, -minimum(later))
         if not any(map(parent.stretches, later)):
             stop = code.local(last)
+            if not parent.takes_several(part):
+                code.require(f"{stop} <= {_plus(start, 1)}")
         elif known:
             stop = code.local(f"{start} + ({known})")
             code.require(f"{_plus(start, minimum((part,)))} <= {stop} <= {last}")
         else:
-            match, stop = self._before_choice(match), code.fresh()
-            code.loop(f"{stop} in range({_plus(start, minimum((part,)))}, {_plus(last, 1)})")
-            if tested:
-                code.line(f"if {stop} > {start} and not {self._accepts(tested, f'{items}[{stop} - 1]')}: break")
-                tested = None
-        run = Slot(f"{items}[{start}:{stop}]", f"{stop} - ({start})")
-        if tested:
-            code.require(f"all(map({code.constant(tested.accepts)}, {run.code}))")
-        self._several(parent, part, run, partial(self._ordered, parent, index + 1, items, size, stop, then), match)
+            match, stop = match.before_choice(code), code.fresh()
+            code.loop(f"{stop} in {self._stops(parent, part, start, last)}")
+            if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
+                code.line(f"if {stop} > {start} and not {self.accepts(part, f'{items}[{stop} - 1]')}: break")
+                is_tested = True
+        run = Slot(code.namespace.part(items, start, stop), f"{stop} - ({start})")
+        if not is_tested:
+            self.require_all(part, run.code)
+        self.several(parent, part, run, partial(self._ordered, parent, index + 1, items, size, stop, then), match)
 
-    def _unordered(self, parent: Application, index: int, items: str, then: Then, match: Match) -> None:
-        """`items` is an expression, so that the rest of a multiset is copied only once the part before has matched."""
-        if index == len(parent.parts):
-            then(match)
-            return
-        code, part, later = self.code, parent.parts[index], parent.parts[index + 1 :]
-        stretches = parent.stretches(part)
-        tested = part if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test else None
-        if stretches and not later:
-            taken, rest = items, "()"
-        elif known := self._known_share(parent, part, match):
-            taken = code.local(known)
-            rest = code.local(f"multisets.without({code.local(items)}, {taken})")
-            enough = f"len({taken}) >= {minimum((part,))}" if stretches else f"len({taken}) == 1"
-            code.require(f"{rest} is not None and {enough} and len({rest}) >= {minimum(later)}")
-        else:
-            match = self._before_choice(match)
-            items, taken, rest = code.local(items), code.fresh(), code.fresh()
-            if not stretches:
-                place = rest
-                code.loop(f"{place}, {taken} in multisets.first_places({items}, {copies(parent, index)[0]})")
-                rest = f"({items}[:{place}] + {items}[{place} + 1:])"
-                self.one(part, taken, partial(self._unordered, parent, index + 1, rest, then), match)
-                return
-            pool = f"tuple(filter({code.constant(tested.accepts)}, {items}))" if tested else items
-            sizes = f"{minimum((part,))}, len({items}) - {minimum(later)}"
-            code.loop(f"{taken}, {rest} in multisets.splits({items}, {sizes}, {pool}, {copies(parent, index)})")
-        if tested:
-            code.require(f"all(map({code.constant(tested.accepts)}, {taken}))")
-        following = partial(self._unordered, parent, index + 1, rest, then)
-        self._several(parent, part, Slot(taken, f"len({taken})", ordered=False), following, match)
-
-    def _known_share(self, parent: Application, part: Pattern, match: Match) -> str | None:
-        """The arguments that `part` must take, if its value is known already."""
-        known = next((match.slots[name] for name in part.names if name in match.slots), None)
-        if isinstance(part, Literal):
-            known = Slot(self.code.constant(part.term))
-        if known is None:
-            return None
-        if known.length:
-            return f"multisets.of({known.code})"
-        value = self.code.local(known.code)
-        if parent.flat:
-            return f"({value}.args if {value}.head is {self.code.constant(parent.head)} else ({value},))"
-        return f"({value},)"
+    def _stops(self, parent: Pattern, part: Pattern, start: str, last: str) -> str:
+        """Where a run may end. An optional argument is absent last of all."""
+        if not parent.takes_several(part):
+            return f"(({_plus(start, 1)}, {start}) if {start} < {last} else ({start},))"
+        stops = f"range({_plus(start, part.arity is not Arity.ANY)}, {_plus(last, 1)})"
+        return stops if part.default is None else f"{self.code.constant(chain)}({stops}, ({start},))"
 
 
 def _plus(position: str, offset: int) -> str:

@@ -8,15 +8,21 @@ from functools import cached_property, partial
 from itertools import repeat
 from typing import Any
 
-from funlog.compiler.code import Code, Namespace
-from funlog.compiler.decisions import Goal, Row, write_tree
-from funlog.compiler.expressions import ExpressionWriter, Slot
-from funlog.compiler.patterns import PatternWriter, fits
+from funlog.compiler.code import Code, Namespace, row
+from funlog.compiler.decisions import Row, write_tree
+from funlog.compiler.expressions import MAX_DEPTH, ExpressionWriter, Slot
+from funlog.compiler.modulo.pools import merged
+from funlog.compiler.patterns import LOOSE, PatternWriter
+from funlog.compiler.sizes import fits
+from funlog.compiler.trees import Goal
 from funlog.engine.run import NEXT_LEVEL, Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError
-from funlog.matching.patterns import HIDDEN, Pattern, is_loose
+from funlog.evaluation.builtins import ARITHMETIC
+from funlog.evaluation.expressions import Expression, Op
+from funlog.matching.matcher import LooseMatch
+from funlog.matching.patterns import HIDDEN, Pattern
 from funlog.resources.budget import Budget
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import Term
@@ -52,7 +58,7 @@ class RuleSet(Linked):
     @cached_property
     def is_direct(self) -> bool:
         """Whether the results can be had without the engine."""
-        return all(isinstance(rule, LinkedRule) and not (rule.clauses or is_loose(rule.pattern)) for rule in self.rules)
+        return all(isinstance(rule, LinkedRule) and not rule.clauses for rule in self.rules)
 
     @cached_property
     def results(self) -> Callable[[Term, Budget], Iterator[Term]]:
@@ -61,7 +67,7 @@ class RuleSet(Linked):
 
     @cached_property
     def first(self) -> Callable[[Term, Budget], Term | None]:
-        return self._generate("t, budget", partial(_write_result, "return"))
+        return self._generate("t, budget", partial(_write_result, "return"), first_only=True)
 
     @cached_property
     def _states(self) -> Callable[[Term, Budget, Stack, Run], Iterator[State]]:
@@ -74,36 +80,61 @@ class RuleSet(Linked):
         return self._states(term, run.budget, pending, run)
 
     def _generate(
-        self, parameters: str, write: Callable[[Code, MatchingRule, dict[str, Slot]], None]
+        self, parameters: str, write: Callable[[Code, MatchingRule, dict[str, Slot]], None], first_only: bool = False
     ) -> Callable[..., Any]:
         code = Code(Namespace(self._linker.environment.theory), "rewrite", parameters)
-        write_tree(code, [_row(code, rule, partial(write, code, rule)) for rule in self.rules])
+        write_tree(code, [_row(code, rule, partial(write, code, rule), first_only) for rule in self.rules])
         return code.function()
 
 
-def _row(code: Code, rule: MatchingRule, write: Callable[[dict[str, Slot]], None]) -> Row:
+def _row(code: Code, rule: MatchingRule, write: Callable[[dict[str, Slot]], None], first_only: bool) -> Row:
     around = partial(blaming, code, rule)
-    if is_loose(rule.pattern):
-        return Row(
-            Pattern(), [], lambda _: code.line(f"yield from {code.constant(rule)}.unfold(t, pending, run)"), around
-        )
     if fits(rule.pattern):
-        return Row(rule.pattern, [Goal("t", rule.pattern)], write, around)
+        return Row(rule.pattern, [Goal("t", rule.pattern)], write, around, rule if first_only else None)
     return Row(Pattern(), [], lambda _: write(PatternWriter(code).interpreted(rule.pattern, "t", {})), around)
+
+
+class _ResultWriter(ExpressionWriter):
+    """The rest of an orderless term is sorted already, so new arguments are only put in their places."""
+
+    def value(self, node: Expression) -> str:
+        splices = [item for item in node.args if item.op is Op.SPLICE]
+        pool = self.slots[splices[0].symbol.name].pool if len(splices) == 1 else None
+        is_built = node.op is Op.BUILD or (node.op is Op.CALL and node.function is ARITHMETIC.get(node.symbol))
+        if not (is_built and pool and pool[0] is node.symbol) or node.depth > MAX_DEPTH:
+            return super().value(node)
+        others = row([self.value(item) for item in node.args if item.op is not Op.SPLICE])
+        head, rest = self.code.constant(node.symbol), self.variable(splices[0])
+        if node.op is Op.BUILD:
+            return f"{self.code.constant(merged)}(theory, {head}, {rest}, {others})"
+        # Numbers sort first, so the last argument tells whether arithmetic can fold.
+        held = self.code.fresh()
+        return (
+            f"({self.code.constant(merged)}(theory, {head}, {held}, {others})"
+            f" if ({held} := {rest}) and not isinstance({held}[-1], Number) else {self.interpreted(node)})"
+        )
+
+
+def _write_right_side(code: Code, rule: LinkedRule, slots: dict[str, Slot]) -> None:
+    code.line(f"result = {_ResultWriter(code, slots).value(rule.right)}")
+    if slots[LOOSE].code:
+        code.require(f"result is not t or not ({slots[LOOSE].code})")
 
 
 def _write_result(keyword: str, code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> None:
     assert isinstance(rule, LinkedRule)
-    code.line(f"result = {ExpressionWriter(code, slots).value(rule.right)}")
+    _write_right_side(code, rule, slots)
     for line in _COUNT_STEP:
         code.line(line)
     code.line(f"{keyword} result")
 
 
 def _write_states(code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> None:
-    writer = ExpressionWriter(code, slots)
     if isinstance(rule, LinkedRule) and not rule.clauses:
-        code.line(f"yield run.step({code.constant(rule.source)}, t, {writer.value(rule.right)}, {{}}, pending)")
-    else:
-        bindings = writer.bindings(name for name in slots if name[0] != HIDDEN)
-        code.line(f"yield from {code.constant(rule)}.proceed(t, {bindings}, pending, run)")
+        _write_right_side(code, rule, slots)
+        code.line(f"yield run.step({code.constant(rule.source)}, t, result, {{}}, pending)")
+        return
+    bindings = ExpressionWriter(code, slots).bindings(name for name in slots if name[0] != HIDDEN)
+    if slots[LOOSE].code:
+        bindings = f"({code.constant(LooseMatch)} if {slots[LOOSE].code} else dict)({bindings})"
+    code.line(f"yield from {code.constant(rule)}.proceed(t, {bindings}, pending, run)")

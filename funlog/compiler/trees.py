@@ -92,7 +92,9 @@ Tree: TypeAlias = list[Switch[B] | Leaf[B]]
 
 def is_rigid(pattern: Pattern) -> bool:
     """Whether the pattern fixes the number of arguments and the place of each."""
-    return isinstance(pattern, Application) and not pattern.orderless and not any(map(pattern.stretches, pattern.parts))
+    if not isinstance(pattern, Application) or pattern.orderless or pattern.collapses:
+        return False
+    return not any(map(pattern.stretches, pattern.parts))
 
 
 def argument_patterns(pattern: Pattern) -> Sequence[Pattern]:
@@ -117,7 +119,7 @@ def decide(leaves: list[Leaf[B]], interned: bool, depth: int = 1) -> Tree[B]:
 
 
 def _can_switch(goal: Goal) -> bool:
-    if goal.known in (Known.SHAPE, Known.ALL):
+    if goal.known in (Known.SHAPE, Known.ALL) or goal.pattern.collapses:
         return False
     return _has_one_shape(goal.pattern) or _needs_head_test(goal)
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from math import inf
 from typing import NamedTuple
 
-from funlog.compiler.decisions import is_rigid
+from funlog.compiler.trees import is_rigid
 from funlog.engine.scope import Procedure
 from funlog.engine.stack import Frame
 from funlog.matching.patterns import Application, Blank, Either, Inside, Literal, Pattern, is_loose, walk

@@ -4,38 +4,31 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import compress, count, groupby
+from itertools import compress, count, groupby, repeat
 from operator import is_
 from typing import TypeAlias
 
-from funlog.terms import Term, sort_key
+from funlog.resources.budget import WIDE, charge, paced
+from funlog.terms import Term
+from funlog.terms.order import in_order
 
 Terms: TypeAlias = tuple[Term, ...]
 
 
 def of(items: Terms) -> Terms:
-    return tuple(sorted(items, key=sort_key))
-
-
-def first_places(items: Terms, times: int) -> Iterator[tuple[int, Term]]:
-    """Each distinct item that occurs at least `times` times, with its index."""
-    previous = None
-    for index in compress(count(), map(is_, items, items[times - 1 :])):
-        if items[index] is not previous:
-            yield index, (previous := items[index])
+    return in_order(items)
 
 
 def without(items: Terms, taken: Terms) -> Terms | None:
     """`items` less `taken`, or None if they are not all there."""
+    if len(items) + len(taken) > WIDE:
+        charge(len(items) + len(taken))
     if len(taken) == 1:
-        try:
-            index = items.index(taken[0])
-        except ValueError:
-            return None
-        return items[:index] + items[index + 1 :]
+        index = next(compress(count(), map(is_, items, repeat(taken[0]))), None)
+        return None if index is None else items[:index] + items[index + 1 :]
     owed = Counter(taken)
     rest = []
-    for item in items:
+    for item in paced(items):
         if owed.get(item):
             owed[item] -= 1
         else:
@@ -44,7 +37,7 @@ def without(items: Terms, taken: Terms) -> Terms | None:
 
 
 def same_items(first: Terms, second: Terms) -> bool:
-    return len(first) == len(second) and Counter(first) == Counter(second)
+    return len(first) == len(second) and Counter(paced(first)) == Counter(paced(second))
 
 
 def splits(
@@ -59,7 +52,7 @@ def splits(
     if times > 1:
         if others is not None:  # the copies must use up all that the others leave
             least = max(least, -((others - len(items)) // times))
-        offered = tuple([item for item, run in groupby(offered) for _ in range(len(list(run)) // times)])
+        offered = tuple([item for _, run in groupby(paced(offered), id) for item in list(run)[times - 1 :: times]])
     for size in range(least, min(most, len(offered)) + 1):
         for chosen in _combinations(offered, size):
             rest = without(items, chosen) if chosen else items

@@ -48,12 +48,13 @@ class Term:
     the arguments of an orderless symbol do, and a list can be iterated over.
     """
 
-    __slots__ = ("__weakref__",)
+    __slots__ = ("__weakref__", "cached_key")
 
     head: Symbol | None = None
     args: tuple[Term, ...] = ()
     # One object for each head and number of arguments, so that compiled code tests both at once.
     shape_id: object = None
+    cached_key: tuple[Any, ...]  # set by `sort_key`, when the term is first sorted
 
     if not TYPE_CHECKING:  # so that type checkers still report unknown attributes
 
@@ -92,9 +93,11 @@ class Term:
     def __neg__(self) -> Compound:
         return compound(Symbol("Minus"), (self,))
 
-    if TYPE_CHECKING:  # what a function gives as a `Term` may be a list
+    if TYPE_CHECKING:  # what a function gives as a `Term` may be a list or a number
 
         def __iter__(self) -> Iterator[Term]: ...
+        def __int__(self) -> int: ...
+        def __float__(self) -> float: ...
 
     def __copy__(self) -> Self:
         return self
@@ -290,8 +293,7 @@ def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
         return known
     shape = head._shapes.get(len(args))
     if shape is None:
-        if len(args) > MAX_ARGUMENTS:
-            raise LimitExceeded(f"a term has grown past the limit of {MAX_ARGUMENTS:,} arguments")
+        expect_room(len(args))
         shape = shape_of(head, len(args))
     fresh: Any = _Draft()
     fresh.head = head
@@ -300,6 +302,11 @@ def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
     fresh.__class__ = Compound
     entry = ref(fresh, MethodType(table.pop, args))
     return fresh if table.setdefault(args, entry) is entry else enter(table, args, fresh)
+
+
+def expect_room(arguments: int) -> None:
+    if arguments > MAX_ARGUMENTS:
+        raise LimitExceeded(f"a term has grown past the limit of {MAX_ARGUMENTS:,} arguments")
 
 
 def integer(value: int) -> Integer:

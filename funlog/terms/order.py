@@ -1,25 +1,74 @@
-"""The total order that sorts the arguments of orderless symbols."""
+"""The total order that sorts the arguments of orderless symbols.
+
+A key lists the roots of a term and of its subterms from the left, in one flat tuple, so Python compares keys in C.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Collection
+from heapq import merge
+from typing import Any, TypeAlias, cast
 
+from funlog.resources.budget import WIDE, paced
 from funlog.terms.core import Boolean, Compound, Number, Real, String, Symbol, Term, Variable
 
+Key: TypeAlias = tuple[Any, ...]
 
-def sort_key(term: Term) -> tuple[Any, ...]:
+_LONGEST_KEY = 120
+_LONGEST_SORT = 2**17  # of one call of `sorted`, which no budget can interrupt
+
+_cache_key = cast(Any, Term).cached_key.__set__
+
+
+def sort_key(term: Term) -> Key:
     """Numbers by value, then strings, booleans, symbols and variables, then compounds by head, length and arguments."""
-    key = _root_key(term)
-    return (*key, _Arguments(term)) if term.args else key
+    try:
+        return term.cached_key
+    except AttributeError:
+        key = _roots(term, _LONGEST_KEY) if term.args else _root_key(term)
+    if len(key) > _LONGEST_KEY:
+        key = (*key[:_LONGEST_KEY], _Arguments(term.args))
+    _cache_key(term, key)
+    return key
 
 
-def _root_key(term: Term) -> tuple[Any, ...]:
-    if isinstance(term, Compound):
-        return 5, term.head.name, len(term.args)
-    if isinstance(term, Symbol):
-        return 3, term.name.casefold(), term.name
+def in_order(terms: Collection[Term]) -> tuple[Term, ...]:
+    if len(terms) <= WIDE:
+        return tuple(sorted(terms, key=sort_key))
+    items = list(terms)
+    runs = []
+    for start in range(0, len(items), _LONGEST_SORT):
+        run = items[start : start + _LONGEST_SORT]
+        keys = dict(zip(run, map(sort_key, paced(run)), strict=True))
+        runs.append(sorted(run, key=keys.__getitem__))
+    if len(runs) == 1:
+        return tuple(runs[0])
+    merged = merge(*runs, key=sort_key)
+    return tuple([next(merged) for _ in paced(items)])
+
+
+def compound_key(head: Symbol, arity: int) -> Key:
+    """How the keys of all compounds of one shape begin."""
+    return 5, head.name, arity
+
+
+def _roots(term: Any, room: int) -> Key:
+    """The whole key of a compound, or a part of it that is longer than `room`."""
+    key = compound_key(term.head, len(term.args))
+    for item in term.args:
+        if len(key) > room:
+            break
+        key += getattr(item, "cached_key", None) or (_roots(item, room - len(key)) if item.args else sort_key(item))
+    return key
+
+
+def _root_key(term: Term) -> Key:
     if isinstance(term, Number):
         return 0, term.value, term.value.hex() if isinstance(term, Real) else ""
+    if isinstance(term, Compound):
+        return compound_key(term.head, len(term.args))
+    if isinstance(term, Symbol):
+        return 3, term.name.casefold(), term.name
     if isinstance(term, String):
         return 1, term.value
     if isinstance(term, Boolean):
@@ -29,17 +78,17 @@ def _root_key(term: Term) -> tuple[Any, ...]:
 
 
 class _Arguments:
-    """Compares compounds with equal roots. Equal arguments are identical, so it follows one path down."""
+    """Ends a key that was cut short. Equal arguments are identical, so a comparison follows one path down."""
 
-    __slots__ = ("term",)
+    __slots__ = ("args",)
 
-    def __init__(self, term: Term) -> None:
-        self.term = term
+    def __init__(self, args: tuple[Term, ...]) -> None:
+        self.args = args
 
     def __lt__(self, other: _Arguments) -> bool:
-        left, right = self.term, other.term
+        left, right = self.args, other.args
         while True:
-            for first, second in zip(left.args, right.args, strict=True):
+            for first, second in zip(left, right, strict=True):
                 if first is not second:
                     break
             else:
@@ -47,4 +96,4 @@ class _Arguments:
             first_key, second_key = _root_key(first), _root_key(second)
             if first_key != second_key:
                 return first_key < second_key
-            left, right = first, second
+            left, right = first.args, second.args

@@ -1,0 +1,125 @@
+"""A multiset that changes in place, and keeps its indexes and its agendas up to date as it does.
+
+The agenda of a rule holds the items with which a match of the rule may still begin. An item leaves it when it has been
+tried in vain. It then waits for whatever it looked for in that trial, and returns when such an item arrives.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections.abc import Hashable
+from heapq import heappush
+from operator import attrgetter
+from typing import Any, TypeAlias
+
+from funlog.compiler.modulo.indexes import ANY_KEY, Filing, Index
+from funlog.resources.budget import paced
+from funlog.terms import Number, Term, sort_key
+from funlog.terms.order import Key, in_order
+
+Counts: TypeAlias = dict[Term, int]
+Agenda: TypeAlias = list[tuple[Key, Term]]  # a heap
+Waiting: TypeAlias = dict[Hashable, set[tuple[Index, Term]]]
+
+KNOWN_KEY = attrgetter("cached_key")  # every item of a store has been given its key
+
+_LONGEST_LIST = 4000  # in a longer one, making room for an item costs more than all the rest of a step
+
+
+class Store:
+    """`wear` counts the changes. `asked` collects what the current trial looks for."""
+
+    __slots__ = ("_agendas", "_filings", "_waiting", "asked", "counts", "numbers", "wear")
+
+    def __init__(self, counts: Counts) -> None:
+        self.counts = counts
+        self.numbers = sum([not sort_key(item)[0] for item in paced(list(counts))])  # how many items are numbers
+        self.wear = 0
+        self.asked: list[tuple[Waiting, Hashable]] | None = None
+        self._filings: dict[Index, tuple[Filing, Waiting]] = {}
+        self._agendas: dict[Index, Agenda] = {}
+        self._waiting: Waiting = {}  # for more of one item
+
+    def count(self, item: Term) -> int:
+        if self.asked is not None:
+            self.asked.append((self._waiting, item))
+        return self.counts.get(item, 0)
+
+    def filing(self, index: Index, key: Hashable) -> Filing:
+        """The items as `index` files them, for a look-up of `key`."""
+        if index not in self._filings:
+            filing = index.file(paced(in_order(self.counts)))
+            self._filings[index] = {key: _roomy(items) for key, items in filing.items()}, {}
+        filing, waiting = self._filings[index]
+        if self.asked is not None:
+            self.asked.append((waiting, key))
+        return filing
+
+    def agenda(self, index: Index) -> Agenda:
+        if index not in self._agendas:
+            items = filter(index.keys_of, paced(in_order(self.counts)))
+            self._agendas[index] = [(item.cached_key, item) for item in items]
+        return self._agendas[index]
+
+    def change(self, changes: Counts, sign: int) -> None:
+        counts = self.counts
+        self.asked = None
+        self.wear += len(changes)
+        for item, change in changes.items() if len(changes) < _LONGEST_LIST else paced(list(changes.items())):
+            before = counts.get(item, 0)
+            after = counts[item] = before + sign * change
+            if not after:
+                del counts[item]
+                self._remove(item)
+                continue
+            if not before:
+                self._add(item)
+            if after > before and item in self._waiting:
+                self._wake(self._waiting.pop(item))
+
+    def _add(self, item: Term) -> None:
+        entry = sort_key(item), item
+        self.numbers += isinstance(item, Number)
+        for index, agenda in self._agendas.items():
+            if index.keys_of(item):
+                heappush(agenda, entry)
+        for index, (filing, waiting) in self._filings.items():
+            for key in index.keys_of(item):
+                items = filing.get(key)
+                if items is None:
+                    filing[key] = [item]
+                elif type(items) is list:
+                    insort(items, item, key=KNOWN_KEY)
+                    filing[key] = _roomy(items)
+                else:
+                    items.add(item)
+                if key is ANY_KEY:
+                    while waiting:
+                        self._wake(waiting.popitem()[1])
+                elif key in waiting:
+                    self._wake(waiting.pop(key))
+
+    def _remove(self, item: Term) -> None:
+        self.numbers -= isinstance(item, Number)
+        for index, (filing, _) in self._filings.items():
+            for key in index.keys_of(item):
+                items = filing[key]
+                if len(items) == 1:
+                    del filing[key]
+                elif type(items) is list:
+                    del items[0 if items[0] is item else bisect_left(items, item.cached_key, key=KNOWN_KEY)]
+                else:
+                    items.remove(item)
+
+    def _wake(self, sleepers: set[tuple[Index, Term]]) -> None:
+        for index, item in sleepers:
+            if item in self.counts:
+                heappush(self._agendas[index], (item.cached_key, item))
+
+
+def _roomy(items: list[Term]) -> Any:
+    if len(items) <= _LONGEST_LIST:
+        return items
+    from sortedcontainers import SortedKeyList  # kept off the start-up path
+
+    return SortedKeyList(items, key=KNOWN_KEY)
