@@ -1,10 +1,13 @@
 """Random terms, rules and strategies. Patterns are made by blurring a term, so that they often match it."""
 
 import random
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
 
 from hypothesis import strategies as st
 
 from funlog import Compound, FunLogError, LimitExceeded, Program, results, strategy, term
+from funlog.compiler.modulo import bags, pools, store
 
 seeds = st.integers(0, 2**32).map(random.Random)
 
@@ -20,14 +23,22 @@ def random_term(rng, depth=3, heads=HEADS, widths=(0, 1, 1, 2, 2, 3, 4)):
 
 
 def random_program(rng):
-    if rng.random() < 0.55:
-        return Program()
-    return Program(flat=rng.sample(HEADS[:2], rng.randrange(3)), orderless=rng.sample(HEADS[:2], rng.randrange(3)))
+    return Program() if rng.random() < 0.55 else random_theory(rng, with_identities=False)
+
+
+def random_theory(rng, heads=HEADS[:2], with_identities=True):
+    flat, orderless = ([head for head in heads if rng.random() < 0.6] for _ in range(2))
+    may_have_one = [head for head in heads if with_identities and (head in flat or head not in orderless)]
+    identity = {head: term(rng.choice(["0", "1", "a"])) for head in may_have_one if rng.random() < 0.5}
+    return Program(flat=flat, orderless=orderless, identity=identity)
 
 
 class RuleMaker:
-    def __init__(self, rng, fancy=True):
+    """With a `program`, some arguments are optional, and some guards overflow."""
+
+    def __init__(self, rng, fancy=True, program=None):
         self.rng = rng
+        self.program = program
         self.fancy = fancy
         self.singles, self.sequences, self.contexts = [], [], []
 
@@ -62,7 +73,15 @@ class RuleMaker:
             else:
                 parts.append(self.pattern(args.pop(0)))
         variable_head = rng.random() < 0.07 and (self.fancy or not root)
+        while self.program and rng.random() < 0.3:
+            place = rng.randint(0, len(parts))
+            parts[place : place + rng.randrange(2)] = [self.optional(None if variable_head else subject.head)]
         return f"{self.name(self.singles, 'h') + '_' if variable_head else subject.head}({', '.join(parts)})"
+
+    def optional(self, head):
+        variable = self.name(self.singles, "xyzuw") + "_" + self.rng.choice(["", "", "Integer"])
+        has_identity = head in self.program.environment.theory.identities
+        return variable + ("." if has_identity and self.rng.random() < 0.8 else f":{self.rng.choice(ATOMS)}")
 
     def number(self, depth=1):
         rng = self.rng
@@ -71,7 +90,7 @@ class RuleMaker:
         if depth and rng.random() < 0.35:
             form = rng.choice(["({} + {})", "({} - {})", "({} * {})", "Mod({}, {})", "({} / {})"])
             return form.format(self.number(depth - 1), self.number(depth - 1))
-        return rng.choice([*self.singles * 2, "0", "1", "2"])
+        return rng.choice([*self.singles * 2, "0", "1", "2", *(["1.0e308"] if self.program else [])])
 
     def guard(self, depth=1):
         rng = self.rng
@@ -109,13 +128,13 @@ class RuleMaker:
         return f"({left}{guard} :> {self.right()}{clause})"
 
 
-def random_rule(rng, subject, *, fancy=True, where=None):
+def random_rule(rng, subject, *, fancy=True, where=None, program=None):
     """A well-formed rule that resembles some subterm of `subject`."""
     while True:
-        target = term(subject)
+        target = term(subject, program=program)
         while target.args and rng.random() < 0.4:
             target = rng.choice(target.args)
-        text = RuleMaker(rng, fancy).rule(target, where)
+        text = RuleMaker(rng, fancy, program).rule(target, where)
         try:
             strategy(text)
         except FunLogError:
@@ -139,13 +158,24 @@ def random_strategy(rng, subject, depth=2):
     return rng.choice(FORMS).format(*[random_strategy(rng, subject, rng.randrange(depth)) for _ in range(3)])
 
 
+@contextmanager
+def narrow_terms_as_wide(wanted=True):
+    """Takes the paths for wide orderless terms on terms so small that the plain engine can check them."""
+    with ExitStack() as stack:
+        if wanted:
+            stack.enter_context(patch.multiple(bags, NARROW=4, FEW=4, _LEAST_WEAR=5, _FIRST_PORTION=1))
+            stack.enter_context(patch.multiple(pools, _SCANS_BEFORE_FILING=0))
+            stack.enter_context(patch.multiple(store, _LONGEST_LIST=3))
+        yield
+
+
 def outcome(subject, text, max_steps=150, **options):
-    """The results, and how the run ended: "done", "limit" or "error"."""
+    """The results, and how the run ended: "done", "limit" or the error."""
     found = []
     try:
         found += results(subject, text, max_steps=max_steps, **options)
     except LimitExceeded:
         return found, "limit"
-    except FunLogError:
-        return found, "error"
+    except FunLogError as error:
+        return found, f"error: {error}"
     return found, "done"

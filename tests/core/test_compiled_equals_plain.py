@@ -1,9 +1,21 @@
-"""The compiler never changes results or their order."""
+"""The compiler never changes results, their order, or errors."""
 
+import pytest
 from hypothesis import given, settings
 
 from funlog import DeclareRule, Program
-from tests.core.generators import outcome, random_program, random_rule, random_strategy, random_term, seeds
+from tests.core.generators import (
+    narrow_terms_as_wide,
+    outcome,
+    random_program,
+    random_rule,
+    random_strategy,
+    random_term,
+    random_theory,
+    seeds,
+)
+
+pytestmark = pytest.mark.filterwarnings("ignore::funlog.FunLogWarning")
 
 more = settings(max_examples=4 * settings.default.max_examples)
 
@@ -13,8 +25,8 @@ PLAIN = {"compiled": False, "timeout": 0.05}
 
 
 def assert_agree(subject, strategy, plain, **options):
-    if plain[1] == "done":
-        assert outcome(subject, strategy, max_steps=5000, **options) == plain, (subject, strategy)
+    if plain[1] != "limit":
+        assert outcome(subject, strategy, **{**options, "max_steps": 5000}) == plain, (subject, strategy)
     else:
         found, _ = outcome(subject, strategy, timeout=0.1, **options)
         shorter = min(len(found), len(plain[0]))
@@ -34,6 +46,21 @@ def test_rule_sets_give_every_match_in_order(rng):
             subject,
             rules,
         )
+
+
+@more
+@given(seeds)
+def test_rule_sets_modulo_a_theory(rng):
+    program = random_theory(rng)
+    subjects = [random_term(rng, widths=(1, 2, 2, 3, 4, 6)) for _ in range(3)]
+    options = {"where": "(Id | (a :> b))", "program": program}
+    rules = " | ".join(random_rule(rng, rng.choice(subjects), **options) for _ in range(rng.choice([1, 1, 2, 5])))
+    text = rng.choice(["{}", "{}", "Extended({})", "Once({})", "Once(Extended({}))"]).format(rules)
+    for subject in subjects:
+        options = {"program": program, "distinct": False, "max_steps": 500}
+        plain = outcome(subject, text, **PLAIN, **options)
+        with narrow_terms_as_wide(rng.random() < 0.5):
+            assert_agree(subject, text, plain, **options)
 
 
 @settings(max_examples=settings.default.max_examples // 8)

@@ -32,15 +32,15 @@ _LEAST_WEAR = 2000
 
 
 class Bag:
-    """Either this version has the store, or it is `_neighbour` plus `_sign` times `_changes`."""
+    """Either the store is `held` by this version, or it is `neighbour` plus `sign` times `changes`."""
 
-    __slots__ = ("_changes", "_items", "_misfit", "_neighbour", "_sign", "_store", "size")
-    _neighbour: Any
-    _changes: Counts
-    _sign: int
+    __slots__ = ("_items", "_misfit", "changes", "held", "neighbour", "sign", "size")
+    neighbour: Any
+    changes: Counts
+    sign: int
 
     def __init__(self, store: Store | None, size: int, items: tuple[Term, ...] | None = None) -> None:
-        self._store = store
+        self.held = store
         self.size = size
         self._items = items
         self._misfit: Term | None = None
@@ -48,43 +48,43 @@ class Bag:
     def changed(self, changes: Counts, size: int) -> Bag:
         """The bag with so many more of each item, and `size` in all. It keeps `changes`."""
         made = Bag(None, size)
-        made._neighbour, made._changes, made._sign, made._misfit = self, changes, 1, self._misfit
+        made.neighbour, made.changes, made.sign, made._misfit = self, changes, 1, self._misfit
         # What a step takes out and puts back must not look new.
-        if self._store is None and len(self._changes) <= _LONGEST_MERGED_CHANGE:
-            made._neighbour = self._neighbour
-            add_counts(changes, self._changes, self._sign)
+        if self.held is None and len(self.changes) <= _LONGEST_MERGED_CHANGE:
+            made.neighbour = self.neighbour
+            add_counts(changes, self.changes, self.sign)
         return made
 
     def last_change(self) -> tuple[Bag, Counts] | None:
         """The version in the store and the changes that lead from it to this one, if they are in hand."""
-        is_next = self._store is None and self._sign == 1 and self._neighbour._store is not None
-        return (self._neighbour, self._changes) if is_next else None
+        is_next = self.held is None and self.sign == 1 and self.neighbour.held is not None
+        return (self.neighbour, self.changes) if is_next else None
 
     def store(self) -> Store:
         """The store, made to hold this version."""
-        if self._store is not None:
-            return self._store
-        path, holder = [self], self._neighbour
-        while holder._store is None:
+        if self.held is not None:
+            return self.held
+        path, holder = [self], self.neighbour
+        while holder.held is None:
             path.append(holder)
-            holder = holder._neighbour
-        store: Store = holder._store
-        changes, sign = self._changes, self._sign
+            holder = holder.neighbour
+        store: Store = holder.held
+        changes, sign = self.changes, self.sign
         if len(path) > 1:
             changes, sign = {}, 1
             for version in paced(path):
-                add_counts(changes, version._changes, version._sign)
-                store.wear += len(version._changes)
+                add_counts(changes, version.changes, version.sign)
+                store.wear += len(version.changes)
         if store.wear > _WEAR_PER_ITEM * len(store.counts) + _LEAST_WEAR:
             charge(len(store.counts))
             store = Store(add_counts(dict(store.counts), changes, sign))
         else:
             store.change(changes, sign)
             for version in reversed(path):
-                holder._store, holder._neighbour = None, version
-                holder._changes, holder._sign = version._changes, -version._sign
+                holder.held, holder.neighbour = None, version
+                holder.changes, holder.sign = version.changes, -version.sign
                 holder = version
-        self._store, self._neighbour = store, None
+        self.held, self.neighbour = store, None
         return store
 
     def items(self) -> tuple[Term, ...]:
@@ -170,7 +170,7 @@ class Bag:
                 try:
                     yield item
                 finally:
-                    is_sure, store.asked = store.asked is asked and self._store is store, None
+                    is_sure, store.asked = store.asked is asked and self.held is store, None
                 if not is_sure:
                     yield from self.select(index, ())
                     return

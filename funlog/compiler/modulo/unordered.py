@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from funlog.compiler.code import Code, Namespace, row
 from funlog.compiler.expressions import Slot
 from funlog.compiler.guards import Guards, Match, Then
-from funlog.compiler.modulo import pools
-from funlog.compiler.modulo.bags import NARROW
+from funlog.compiler.modulo import bags, pools
 from funlog.compiler.modulo.indexes import Index, Keys
 from funlog.compiler.modulo.usage import Usage, certain_names
 from funlog.compiler.sizes import is_determined
@@ -62,7 +61,7 @@ class UnorderedWriter:
         code.require(f"{minimum(self._parts)} <= {size}" + ("" if any(self._wide) else f" <= {len(self._parts)}"))
         if any(self._wide):
             opened = "opened" if drafts else code.constant(pools.Lookup)
-            items = f"{items} if {size} <= {NARROW} else {opened}({subject})"
+            items = f"{items} if {size} <= {bags.NARROW} else {opened}({subject})"
         has_agenda = drafts and bool(self._parts) and self._usage.keeps_agenda(self._parent)
         self._part(0, _Pool(code.local(items), size, has_agenda=has_agenda), match)
 

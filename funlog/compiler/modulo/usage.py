@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from funlog.compiler.guards import Guards, is_total
-from funlog.compiler.modulo.bags import FEW
+from funlog.compiler.modulo import bags
 from funlog.compiler.trees import is_rigid
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Op
@@ -81,7 +81,7 @@ class Usage:
 
     def keeps_agenda(self, parent: Application) -> bool:
         """Whether the rule's success depends on nothing but the arguments that the parts of `parent` pick."""
-        if not (self._first_only and self.has_rest(parent) and len(parent.parts) < FEW):
+        if not (self._first_only and self.has_rest(parent) and len(parent.parts) <= bags.FEW):
             return False
         bound: set[str] = set()
         for part in parent.parts[:-1]:
