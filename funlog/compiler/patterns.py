@@ -224,7 +224,9 @@ class PatternWriter:
             if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
                 code.line(f"if {stop} > {start} and not {self.accepts(part, f'{items}[{stop} - 1]')}: break")
                 is_tested = True
-        run = Slot(code.namespace.part(items, start, stop), f"{stop} - ({start})")
+        run = Slot(
+            items if (start, stop) == ("0", size) else code.namespace.part(items, start, stop), f"{stop} - ({start})"
+        )
         if not is_tested:
             self.require_all(part, run.code)
         self.several(parent, part, run, partial(self._ordered, parent, index + 1, items, size, stop, then), match)
