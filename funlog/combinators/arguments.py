@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
+from funlog.combinators.memo import Descent, Memo
 from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
 from funlog.engine.scope import branch
-from funlog.engine.stack import Focus, Frame, Outcome, Stack
+from funlog.engine.stack import Focus, Frame, Outcome, Stack, State
 from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
 from funlog.syntax.notation import head_of
@@ -35,11 +36,41 @@ class Argument(Focus):
         return compound(head_of(self.parent), (*args[:index], term, *args[index + 1 :])), index
 
 
-class One(Unary):
+class WatchedArgument(Argument):
+    """Notes the first result that passes in a memo. Its maker calls `finish` once no more can come."""
+
+    __slots__ = ("_memo",)
+
+    def __init__(self, parent: Term, index: int, memo: Memo) -> None:
+        self.parent = parent
+        self.index = index
+        self._memo: Memo | None = memo
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        self.finish(term)
+        return super().unfold(term, pending, run)
+
+    def finish(self, result: Term | None = None) -> None:
+        if self._memo:
+            self._memo.note(self.parent.args[self.index], result)
+            self._memo = None
+
+
+class One(Descent, Unary):
     """`step` on any one argument, from the left. Fails on an atom. Law: `One(a | b)` has the results of both."""
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        return ((item, self.step, Stack(Argument(term, i), pending)) for i, item in enumerate(term.args))
+        return self._states(term, pending, self.memo(self.step, pending, run)) if term.args else None
+
+    def _states(self, term: Term, pending: Stack, memo: Memo | None) -> Iterator[State]:
+        for index, item in enumerate(term.args):
+            if not (memo and item.args):
+                yield item, self.step, Stack(Argument(term, index), pending)
+            elif item in memo.first:
+                yield item, memo, Stack(Argument(term, index), pending)
+            else:
+                yield item, self.step, Stack(watched := WatchedArgument(term, index, memo), pending)
+                watched.finish()
 
 
 class At(Strategy):
@@ -74,7 +105,7 @@ class At(Strategy):
 class _Sweep(Focus):
     """Waits for the result on one argument, and goes on to the next. `owing`: `Some` has not yet succeeded."""
 
-    __slots__ = ("combinator", "done", "index", "owing", "parent")
+    __slots__ = ("combinator", "done", "index", "memo", "owing", "parent")
 
     def __init__(self, combinator: All | Arguments | Some, parent: Term, index: int, done: _Done, owing: bool) -> None:
         self.combinator = combinator
@@ -82,8 +113,20 @@ class _Sweep(Focus):
         self.index = index
         self.done = done
         self.owing = owing
+        self.memo: Memo | None = None  # where the first outcome is still to be noted
+
+    def stand_in(self, step: Strategy, pending: Stack, run: Run) -> Frame:
+        """What to apply to a compound argument: `step`, or the memo if that knows the argument."""
+        memo = self.combinator.memo(step, pending, run)
+        if memo and self.parent.args[self.index] in memo.first:
+            return memo
+        self.memo = memo
+        return step
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        if self.memo:
+            self.memo.note(self.parent.args[self.index], term)
+            self.memo = None
         return self.advance(term, False, pending, run)
 
     def advance(self, term: Term, owing: bool, pending: Stack, run: Run) -> Outcome:
@@ -106,17 +149,18 @@ class _Sweep(Focus):
         return compound(head_of(self.parent), self._so_far(term) + self.parent.args[self.index + 1 :]), self.index
 
 
-class All(Unary):
+class All(Descent, Unary):
     """`step` on every argument; the leftmost varies slowest. Succeeds on an atom. Law: `All(Id)` is `Id`."""
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         return self.visit(_Sweep(self, term, 0, None, False), pending, run) if term.args else (term, None, pending)
 
     def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
-        return sweep.parent.args[sweep.index], self.step, Stack(sweep, pending)
+        item = sweep.parent.args[sweep.index]
+        return item, sweep.stand_in(self.step, pending, run) if item.args else self.step, Stack(sweep, pending)
 
 
-class Arguments(Strategy):
+class Arguments(Descent):
     """The first of `steps` on the first argument, and so on; the last serves for all the rest.
 
     Law: `Arguments(a)` is `All(a)`.
@@ -131,11 +175,11 @@ class Arguments(Strategy):
         return self.visit(_Sweep(self, term, 0, None, False), pending, run) if term.args else (term, None, pending)
 
     def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
-        step = self.steps[min(sweep.index, len(self.steps) - 1)]
-        return sweep.parent.args[sweep.index], step, Stack(sweep, pending)
+        item, step = sweep.parent.args[sweep.index], self.steps[min(sweep.index, len(self.steps) - 1)]
+        return item, sweep.stand_in(step, pending, run) if item.args else step, Stack(sweep, pending)
 
 
-class Some(Unary):
+class Some(Descent, Unary):
     """`step` on all arguments where it succeeds, which must be at least one.
 
     Law: it is `Test(One(step)) >> All(Try(step))`.
@@ -145,13 +189,17 @@ class Some(Unary):
         return self.visit(_Sweep(self, term, 0, None, True), pending, run) if term.args else None
 
     def visit(self, sweep: _Sweep, pending: Stack, run: Run) -> Outcome:
-        return branch(sweep.parent.args[sweep.index], self.step, None, _SKIP, Stack(sweep, pending), run, once=False)
+        item = sweep.parent.args[sweep.index]
+        step = sweep.stand_in(self.step, pending, run) if item.args else self.step
+        return branch(item, step, None, _SKIP, Stack(sweep, pending), run, once=False)
 
 
 class _Skip(Frame):
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         sweep = pending.frame
         assert isinstance(sweep, _Sweep)
+        if sweep.memo:
+            sweep.memo.note(term, None)
         return sweep.advance(term, sweep.owing, pending.rest, run)
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from funlog.combinators.arguments import Argument
+from funlog.combinators.arguments import Argument, WatchedArgument
 from funlog.combinators.conditions import Exhaust
 from funlog.combinators.extension import Extended
+from funlog.combinators.memo import Descent
 from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
 from funlog.engine.stack import Stack, State
@@ -19,7 +20,7 @@ _TRAVERSALS = ("LeftmostIn", "LeftmostOut")
 _HOW_TO_TRAVERSE = 'write "LeftmostIn" or "LeftmostOut"; for several strategies, write RWRule(a | b)'
 
 
-class RWRule(Strategy):
+class RWRule(Descent):
     """`step` at one position, never strictly below a symbol in `prohibit`.
 
     Positions come in post-order, or in pre-order for `"LeftmostOut"`. With `extension`, a rule over a flat symbol may
@@ -62,14 +63,23 @@ class RWRule(Strategy):
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Iterator[State]:
         outermost = self.traversal == "LeftmostOut"
+        memo = self.memo(self, pending, run) if term.args else None  # it serves only to pass over what has no redex
         path = [(term, pending, 0)]
         while path:
             term, pending, index = path.pop()
             finished = index == len(term.args) or term.head in self.prohibit
             if index == 0 if outermost else finished:
                 yield term, self.step, pending
-            if not finished:
-                path += (term, pending, index + 1), (term.args[index], Stack(Argument(term, index), pending), 0)
+            if finished:
+                if path and isinstance(pending.frame, WatchedArgument):
+                    pending.frame.finish()
+                continue
+            path.append((term, pending, index + 1))
+            item = term.args[index]
+            if not (memo and item.args):
+                path.append((item, Stack(Argument(term, index), pending), 0))
+            elif memo.first.get(item, item) is not None:
+                path.append((item, Stack(WatchedArgument(term, index, memo), pending), 0))
 
     def as_term(self) -> Term:
         options = {

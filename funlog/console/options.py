@@ -6,9 +6,10 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from funlog.errors import FunLogError, Source, printable
-from funlog.formats import load
+from funlog.formats import format_of, load
 from funlog.formats.fl import Loader
 from funlog.program import Program
+from funlog.terms import Symbol
 
 
 def count(text: str) -> int:
@@ -90,7 +91,10 @@ def add_program_options(parser: ArgumentParser) -> None:
 
 def declared_by(arguments: Namespace) -> Program:
     """The program that the flags give, before any file is loaded."""
-    program = Program(arguments.flat, arguments.orderless, inert=arguments.inert, include=arguments.include)
+    # In the language of another kind of file, + may well be the name of a symbol.
+    spelled = Symbol if any(format_of(path) != "fl" for path in arguments.file) else str
+    flat, orderless = map(spelled, arguments.flat), map(spelled, arguments.orderless)
+    program = Program(flat, orderless, inert=arguments.inert, include=arguments.include)
     for text in arguments.identity:
         list(Loader(program).source(Source(f"identity {' '.join(text.splitlines())}", "--identity")))
     return program

@@ -9,6 +9,7 @@ from funlog.combinators import COMBINATORS
 from funlog.combinators.references import Ref, free_references, substitute
 from funlog.engine.strategy import Linked, Strategy
 from funlog.errors import RuleError, Span, counted, suggest
+from funlog.linking.review import Reviewer
 from funlog.linking.strategy_text import in_program, meaning_of, misfit
 from funlog.program import Program
 from funlog.syntax.reader import locate
@@ -21,10 +22,11 @@ _EAGER_DEPTH = 30
 class PlainLinker:
     def __init__(self, program: Program) -> None:
         self.environment = program.environment
-        self._definitions = {
+        self.definitions = {
             label: definition._replace(body=in_program(definition.body, program))
             for label, definition in program.definitions.items()
         }
+        self.reviewer = Reviewer(self.environment, self.definitions, program.settled_doubts)
         self._linked: dict[object, Strategy] = {}
         self._reachable: dict[str, set[str]] = {}
         self._checked: set[str] = set()
@@ -56,7 +58,7 @@ class PlainLinker:
 
     def lookup(self, name: str, arguments: tuple[Strategy, ...], at: Span | None) -> Strategy:
         self._check_reference(name, len(arguments), at)
-        body, parameters = self._definitions[name]
+        body, parameters = self.definitions[name]
         return substitute(body, dict(zip(parameters, arguments, strict=True))) if parameters else body
 
     def is_recursive(self, label: str) -> bool:
@@ -71,21 +73,21 @@ class PlainLinker:
         return label in self._reachable[label]
 
     def _references(self, label: str) -> list[Ref]:
-        if label not in self._definitions:
+        if label not in self.definitions:
             return []
-        body, parameters = self._definitions[label]
+        body, parameters = self.definitions[label]
         return [ref for ref in free_references(body) if ref.arguments or ref.name not in parameters]
 
     def _check_reference(self, name: str, count: int, at: Span | None) -> None:
-        if name not in self._definitions:
-            known = [*self._definitions, *(COMBINATORS if count else ["Id", "Fail"])]
+        if name not in self.definitions:
+            known = [*self.definitions, *(COMBINATORS if count else ["Id", "Fail"])]
             problem = f"unknown {'strategy' if count else 'label'} {name}"
-            mend = suggest(name, known) or _known_labels(list(self._definitions))
+            mend = suggest(name, known) or _known_labels(list(self.definitions))
             if count and isinstance(combinator := meaning_of(name, None), type):
                 raise misfit(combinator).located(locate(at, Symbol(name)))
             if name in COMBINATORS:
                 problem, mend = f"{name} needs arguments", f"write {name}(...)"
-        elif count != (wanted := len(self._definitions[name].parameters)):
+        elif count != (wanted := len(self.definitions[name].parameters)):
             problem, mend = f"{name} takes {counted(wanted, 'argument')}, not {count}", None
         else:
             return

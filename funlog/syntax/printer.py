@@ -57,6 +57,7 @@ _INFIX: dict[Symbol, tuple[str, int, int, int]] = {
     forms.POWER: (" ^ ", Level.FACTOR, Level.PRIMARY, Level.FACTOR),
     forms.TESTED: ("?", Level.PRIMARY, Level.PRIMARY, Level.PRIMARY),
 }
+SIGNS = {sign.strip(): head for head, (sign, *_) in _INFIX.items() if not isinstance(head, forms.Marker)}
 OPERATORS = frozenset([*_INFIX, forms.MINUS, forms.NOT, LIST])
 
 

@@ -1,0 +1,154 @@
+"""Finds what is legal in a rule, but can hardly be meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from funlog.errors import Span, counted, suggest
+from funlog.evaluation.builtins import ARITHMETIC, LAZY_FORMS
+from funlog.evaluation.expressions import Environment
+from funlog.evaluation.library import library
+from funlog.matching.patterns import ATOM_KINDS
+from funlog.matching.variables import Scope, is_required, optional_in, subpatterns
+from funlog.syntax.reader import locate
+from funlog.terms import FREE, Boolean, Number, String, Symbol, Term, Variable, forms, subterms
+
+_KIND_FOR = {
+    **{kind.name.lower(): kind.name for kind in ATOM_KINDS},
+    **{"int": "Integer", "float": "Real", "fraction": "Rational", "str": "String", "bool": "Boolean", "list": "List"},
+}
+_FUNCTION_FOR = {"len": "Length", "pow": "Power", "sum": "Plus", "even": "EvenQ", "odd": "OddQ", "type": "Head"}
+_ORDERINGS = (forms.LESS, forms.LESS_EQUAL, forms.GREATER, forms.GREATER_EQUAL)
+
+
+class Doubt(NamedTuple):
+    problem: str
+    at: Span | None
+    mend: str
+    unless_head: Symbol | None = None  # there is no doubt if the subject or a rule has a term with this head
+
+
+def names_in(expression: Term) -> Iterator[str]:
+    return (root.name for part in subterms(expression) if isinstance(root := part.head or part, Symbol))
+
+
+class Doubts:
+    """Those about one rule: its left side and the patterns of its clauses. `used` are the names that it uses besides."""
+
+    def __init__(
+        self, environment: Environment, at: Span, patterns: list[Term], right: Term | None, used: Iterable[str] = ()
+    ) -> None:
+        self._theory = environment.theory
+        self._functions = environment.functions
+        self._patterns = patterns
+        self._right = right
+        self._used = used
+        self._at = at
+
+    def __iter__(self) -> Iterator[Doubt]:
+        patterns, right = self._patterns, self._right
+        for part in (part for pattern in patterns for part in subterms(pattern, subpatterns)):
+            if isinstance(part, Variable) and part.head_test:
+                yield from self._head_test(part, part.head_test)
+            elif part.head is forms.GUARDED:
+                yield from self._guard(part.args[1], self._variables)
+            elif part.head in self._theory.identities:
+                yield from self._identity(part)
+        left = patterns[0]
+        if left.head in self._theory.flat and len(left.args) == len(patterns) == 1:
+            yield from self._lone_argument(left, right)
+
+    @cached_property
+    def _variables(self) -> set[str]:
+        scope = Scope(self._at)
+        for pattern in self._patterns:
+            scope.add_pattern(pattern)
+        return set(scope.kinds)
+
+    def _is_used(self, name: str) -> bool:
+        terms = self._patterns if self._right is None else [*self._patterns, self._right]
+        return name in self._used or any(name in names_in(term) for term in terms)
+
+    def _head_test(self, variable: Variable, test: Symbol) -> Iterator[Doubt]:
+        name, blanks = variable.name, variable.arity.value
+        if test in ATOM_KINDS or test.name in _KIND_FOR.values():
+            return
+        if kind := _KIND_FOR.get(test.name.lower()):
+            mend = f"write {name}{blanks}{kind}"
+        elif test.name[0].isdigit() and name:
+            mend = f"for a variable, write {name}{test.name}{blanks}; for a symbol, write `{variable}`"
+        elif len(name) > 1 and blanks == "_" and len(test.name) > 1 and test.name.islower() and not self._is_used(name):
+            mend = f"for the symbol of that name, write `{variable}`"
+        else:
+            return
+        problem = f"{variable} matches only terms with the head {test}, and neither the rules nor the subject have one"
+        yield Doubt(problem, locate(self._at, variable), mend, unless_head=test)
+
+    def _guard(self, guard: Term, variables: set[str]) -> Iterator[Doubt]:
+        """Looks at the places where only a truth value, a number or a string is of any use."""
+        waiting = [guard]
+        while waiting:
+            part = waiting.pop()
+            head, args = part.head, part.args
+            root = head or part
+            if head in (forms.AND, forms.OR, forms.NOT, *_ORDERINGS) or head in ARITHMETIC:
+                waiting += reversed(args)
+            elif head in (forms.EQUAL, forms.UNEQUAL):
+                if any(isinstance(side, Number | String | Boolean) for side in args):
+                    waiting += reversed(args)
+                continue
+            if not isinstance(root, Symbol) or isinstance(root, forms.Marker) or root.name in variables:
+                continue
+            if doubt := self._valueless(part, root, variables):
+                yield doubt
+
+    def _valueless(self, part: Term, root: Symbol, variables: set[str]) -> Doubt | None:
+        if part.head is None:
+            problem = f"{root} is not a variable of this rule, so the guard can do nothing with it"
+            mend = suggest(root.name, [*variables, "True", "False"]) or f"bind it in the pattern, as {root}_"
+        elif root in LAZY_FORMS or root in self._theory.identities:
+            return None
+        elif function := self._functions.get(root):
+            if function.arity in (None, len(part.args)):
+                return None
+            problem = (
+                f"{root} takes {counted(function.arity or 0, 'argument')}, so with {len(part.args)} it is not called"
+            )
+            mend = f"give {root} {counted(function.arity or 0, 'argument')}"
+        else:
+            problem, mend = f"{root} is not a function, so the guard gets no value from it", self._function_for(root)
+        return Doubt(problem, locate(self._at, root, after="/;"), mend)
+
+    def _function_for(self, name: Symbol) -> str:
+        known = {symbol.name.lower(): symbol for symbol in [*library(FREE), *self._functions, *LAZY_FORMS]}
+        meant = known.get(_FUNCTION_FOR.get(name.name, name.name).lower())
+        if meant is None:
+            return "register a function with DeclareFunction; to use rules, write where y_ := Innermost(r) @ f(x)"
+        if meant in self._functions or meant in LAZY_FORMS:
+            return f"write {meant}"
+        switch = 'switch it on with include <functions>, or Program(include=["functions"])'
+        return switch if meant is name else f"write {meant}, and {switch}"
+
+    def _identity(self, pattern: Term) -> Iterator[Doubt]:
+        head, args, theory = pattern.head, pattern.args, self._theory
+        assert head is not None
+        identity, is_flat = theory.identities[head], head in theory.flat
+        dropped = args if is_flat else args[1:] if len(args) == 2 and is_required(args[0]) else ()
+        if identity in dropped:
+            problem = f"{pattern} never matches, since terms drop {identity} there"
+            yield Doubt(problem, locate(self._at, identity.head or identity), f"leave {identity} out, or the rule")
+        elif not is_flat and len(args) == 2 and (first := optional_in(args[0])) and first.head is forms.OPTIONAL:
+            problem = f"{identity} is an identity of {head} only on the right, but {first} takes it on the left"
+            variable = first.args[0]
+            yield Doubt(
+                problem, locate(self._at, variable), f"write {variable}, or {variable}:{identity} if it is meant"
+            )
+
+    def _lone_argument(self, left: Term, right: Term | None) -> Iterator[Doubt]:
+        [variable] = left.args
+        if isinstance(variable, Variable) and variable is Variable(variable.name) and right is Symbol(variable.name):
+            problem = f"{left.head} is flat, so {variable} takes all its arguments as one term, and nothing changes"
+            mend = f"add the guard /; Head({right}) != {left.head}, or give {left.head} an identity, which makes this rule needless"
+            yield Doubt(problem, locate(self._at, variable), mend)
