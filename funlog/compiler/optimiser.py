@@ -21,15 +21,12 @@ from funlog.combinators import (
     Until,
 )
 from funlog.compiler.normal_forms import NormalForm, NormalFormFirst
+from funlog.compiler.purity import is_pure, remembering
 from funlog.compiler.rule_sets import RuleSet
 from funlog.compiler.shortcuts import FirstStep, FirstSteps, Reachable
-from funlog.engine.strategy import Deferred, Derived, Elementary, Strategy
+from funlog.engine.strategy import Deferred, Elementary, Strategy
 from funlog.linking.linker import PlainLinker
-from funlog.matching.variables import plain_name
 from funlog.program import Program
-from funlog.rules.python_rule import PythonRule
-from funlog.rules.rule import Rule
-from funlog.terms import subterms
 
 if TYPE_CHECKING:
     from funlog.compiler.innermost import Normaliser
@@ -65,7 +62,7 @@ class Compiler(PlainLinker):
         is_closure = isinstance(strategy, NF) or (isinstance(strategy, Repeat) and self._meaning(strategy.finish) == Id)
         if is_closure and isinstance(rewrite := self._meaning(next(strategy.parts())), RWRule):
             return self._normal_form_first(strategy, rewrite)
-        return strategy.linked(self)
+        return remembering(strategy, self)
 
     def _meaning(self, strategy: Strategy) -> Strategy:
         for _ in range(_LONGEST_ALIAS_CHAIN):
@@ -122,7 +119,7 @@ class Compiler(PlainLinker):
         search = Deferred(closure, body, is_closure=True)
         leave = Deferred(Id, lambda: Id, is_closure=True)
         direct = self._normal_form(closure, rewrite, watch=True)
-        return NormalFormFirst(closure, direct, search, leave, self._is_pure(rewrite))
+        return NormalFormFirst(closure, direct, search, leave, is_pure(rewrite, self))
 
     def _normaliser(self, rewrite: RWRule) -> Normaliser | None:
         if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or not (rules := self._rules_of(rewrite.step, False)):
@@ -141,23 +138,3 @@ class Compiler(PlainLinker):
             # The rules are kept alive, so that their ids are not used again.
             self._normalisers[key] = rules, Normaliser(plan, self._counting) if plan else None
         return self._normalisers[key][1]
-
-    def _is_pure(self, strategy: Strategy) -> bool:
-        impure = {symbol for symbol, function in self.environment.functions.items() if not function.pure}
-        seen, waiting = {strategy}, [strategy]
-        while waiting and len(seen) < _LONGEST_LOOK:
-            part = waiting.pop()
-            if isinstance(part, Rule | PythonRule) and impure:
-                syntax = part.as_term() if isinstance(part, Rule) else part.pattern
-                if any(plain_name(item.head or item) in impure for item in subterms(syntax)):
-                    return False
-            if isinstance(part, Elementary) and not isinstance(part, Rule) and not part.pure:
-                return False
-            if isinstance(part, Ref) and part.arguments and self.is_recursive(part.name):
-                return False  # its unfolding may grow without end
-            inner = [self.lookup(part.name, part.arguments, part.at)] if isinstance(part, Ref) else [*part.parts()]
-            if isinstance(part, Derived):
-                inner = [part.definition()]
-            waiting += [item for item in inner if item not in seen]
-            seen.update(inner)
-        return not waiting

@@ -108,6 +108,7 @@ def start_run(
     with budget:
         term, strategy = _checked_input(subject, strategy, program, linker)
         term = linker.environment.theory.canonical(term)
+    linker.reviewer.review(strategy, term)
     new_run: Callable[..., Run] = Run
     if search == "best":
         from funlog.launch.best_first import BestFirst, StepByStep

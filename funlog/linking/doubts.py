@@ -35,7 +35,7 @@ def names_in(expression: Term) -> Iterator[str]:
 
 
 class Doubts:
-    """Those about one rule: its left side and the patterns of its clauses. `used` are the names that it uses besides."""
+    """Those about one rule. `patterns` are its left side and those of its clauses, which also use the names `used`."""
 
     def __init__(
         self, environment: Environment, at: Span, patterns: list[Term], right: Term | None, used: Iterable[str] = ()
@@ -150,5 +150,5 @@ class Doubts:
         [variable] = left.args
         if isinstance(variable, Variable) and variable is Variable(variable.name) and right is Symbol(variable.name):
             problem = f"{left.head} is flat, so {variable} takes all its arguments as one term, and nothing changes"
-            mend = f"add the guard /; Head({right}) != {left.head}, or give {left.head} an identity, which makes this rule needless"
+            mend = f"add the guard /; Head({right}) != {left.head} to take only a single argument"
             yield Doubt(problem, locate(self._at, variable), mend)

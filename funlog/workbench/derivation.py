@@ -11,6 +11,7 @@ from funlog.errors import counted
 from funlog.evaluation.evaluate import Bindings
 from funlog.program import Program
 from funlog.syntax.notation import Notation
+from funlog.syntax.printer import STANDARD
 from funlog.terms import FREE, Term, Theory, forms
 from funlog.terms.context import Context
 from funlog.workbench.sites import Position, spine
@@ -35,6 +36,7 @@ class Step:
     redex: Term
     reduct: Term
     premises: Mapping[int, Derivation] = field(default_factory=dict)
+    notation: Notation = field(default=STANDARD, compare=False)
 
     @property
     def label(self) -> str | None:

@@ -251,7 +251,7 @@ class _Reader:
         position = tuple([_expect(index, int) for index in row["position"]])
         before, after, redex, reduct = (self._term(row[name]) for name in ("before", "after", "redex", "reduct"))
         premises = {_expect(premise["clause"], int): done[premise["derivation"]] for premise in row["premises"]}
-        return Step(rule, position, bindings, before, after, redex, reduct, premises)
+        return Step(rule, position, bindings, before, after, redex, reduct, premises, self._program.notation)
 
     def _term(self, row: object) -> Term:
         return _at(self._terms, row)

@@ -68,7 +68,8 @@ class Retracer:
         after, _ = rewritten(before, position, reduct, self._theory)
         by_clause = groupby(premises, lambda premise: premise.site.clause)
         derived = {clause: self._premise(list(inferences)) for clause, inferences in by_clause}
-        return Step(reduction.rule, position, as_data(reduction.bindings), before, after, redex, reduct, derived)
+        bindings, notation = as_data(reduction.bindings), self.setting.notation
+        return Step(reduction.rule, position, bindings, before, after, redex, reduct, derived, notation)
 
     def _premise(self, inferences: list[_Inference]) -> Derivation:
         subject, result = self.step(inferences[0].reduction).before, self.step(inferences[-1].reduction).after

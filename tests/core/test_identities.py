@@ -1,16 +1,19 @@
 """Identity elements, collapse and optional arguments."""
 
+import pickle
+
 import pytest
 
-from funlog import ApplyRule, ApplyRuleList, Program, RuleError
+from funlog import ApplyRule, ApplyRuleList, FunLogError, Program, RuleError, load, strategy
 from funlog.syntax.reader import read_expression
+from tests.support import command
 
 ALGEBRA = Program(include=["algebra"])
 COLLECT = "Innermost(Extended(j_Number. * t_ + k_Number. * t_ :> (j + k) * t))"
 
 
-def shown(strategy, subject, program=ALGEBRA, **options):
-    return [program.notation.show(term) for term in ApplyRuleList(subject, strategy, program=program, **options)]
+def shown(text, subject, program=ALGEBRA, **options):
+    return [program.notation.show(term) for term in ApplyRuleList(subject, text, program=program, **options)]
 
 
 @pytest.fixture(params=[True, False], ids=["compiled", "plain"])
@@ -65,7 +68,7 @@ def test_matches(rule, subject, expected, compiled):
 
 
 @pytest.mark.parametrize(
-    ("strategy", "subject", "expected"),
+    ("text", "subject", "expected"),
     [
         ("Innermost(0 * r___ :> 0)", "f(0 * a * b)", ["f(0)"]),
         ("Outermost(0 * r___ :> 0)", "f(0 * a * b)", ["f(0)"]),
@@ -79,8 +82,8 @@ def test_matches(rule, subject, expected, compiled):
         ("Extended(Plus(r___Integer) :> g(r))", "a + 2", ["a + g(2)"]),
     ],
 )
-def test_no_idle_steps_and_no_empty_selections(strategy, subject, expected, compiled):
-    assert shown(strategy, subject, compiled=compiled, max_steps=100) == expected
+def test_no_idle_steps_and_no_empty_selections(text, subject, expected, compiled):
+    assert shown(text, subject, compiled=compiled, max_steps=100) == expected
 
 
 def test_defaults_need_no_identity(compiled):
@@ -115,3 +118,51 @@ def test_misplaced_optional_arguments_are_refused(rule, problem, place):
     with pytest.raises(RuleError, match=problem) as caught:
         ApplyRule("f(a)", rule, program=ALGEBRA)
     assert caught.value.at.text == place
+
+
+@pytest.mark.parametrize(
+    ("text", "problem", "place"),
+    [
+        ("identity f = e\nidentity g = 1, f = d", "f has two identities, e and d", (2, "f")),
+        ("identity f = g(f(a))", "cannot contain f itself", (1, "f")),
+        ("flat f, g\nidentity f = g(), g = f()", "cannot contain", (2, "g")),
+        ("orderless f\nidentity f = e", "orderless but not flat", (2, "f")),
+        ("identity f = x_", "pattern variable", (1, "x_")),
+        ("include <algebra>\nidentity Times = 0", "two identities", (2, "Times")),
+        ("include <calculus>", "no library", (1, "calculus")),
+    ],
+)
+def test_unfit_declarations_are_refused(text, problem, place, tmp_path):
+    (path := tmp_path / "laws.fl").write_text(text, encoding="utf-8")
+    with pytest.raises(FunLogError, match=problem) as caught:
+        load(path, program=Program())
+    assert (caught.value.at.line, caught.value.at.text) == place
+
+
+def test_the_new_statement_words_are_still_names(tmp_path):
+    text = "flat identity inert\nidentity identity = inert(x)\nrule identity: identity(inert, x_.) :> [x]\n"
+    (path := tmp_path / "words.fl").write_text(text + "apply identity to inert\n", encoding="utf-8")
+    assert command("run", path).stdout == "[inert(x)]\n"
+
+
+def test_flags_and_the_prompt_declare_what_a_file_does():
+    flags = ["--flat", "Plus,cat", "--identity", "Plus=0,cat=g(a, b)", "--include", "functions", "--inert", "Max"]
+    done = command("apply", "x_ :> [x, Abs(-1), Max(1, 2)]", "cat(a + 0 + b + c, g(a, b))", *flags)
+    assert done.stdout == "[a + b + c, 1, Max(1, 2)]\n"
+    typed = command(
+        "repl", "--inert", "Equal", stdin="include <algebra>\nidentity f = e\napply Id to f(a * 1, e)\nshow\n"
+    )
+    assert typed.stdout.splitlines() == [
+        "a",
+        "include <functions>",
+        "flat Plus, Times",
+        "orderless Plus, Times",
+        "inert Equal",
+        "identity Plus = 0, Power = 1, Times = 1, f = e",
+    ]
+
+
+def test_programs_and_rules_survive_pickling():
+    made = Program(include=["algebra"], inert=["Min"]), strategy("f(k_. * x, n_:-2) :> [k, Abs(n), Min(1, 2)]")
+    program, copied = pickle.loads(pickle.dumps(made))
+    assert shown(copied, "f(x + 0)", program) == ["[1, 2, Min(1, 2)]"]

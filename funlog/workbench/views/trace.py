@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from funlog.errors import counted
-from funlog.syntax.printer import STANDARD
 from funlog.workbench.derivation import Derivation, Step, rewritten
 from funlog.workbench.retracing import glimpse
 from funlog.workbench.views.excerpt import excerpt, short
@@ -16,7 +15,7 @@ _DEEPEST_PREMISE = 4
 
 
 def step_summary(step: Step) -> str:
-    rewrite = f"{short(step.redex, STANDARD, 40)} → {short(step.reduct, STANDARD, 40)}"
+    rewrite = f"{short(step.redex, step.notation, 40)} → {short(step.reduct, step.notation, 40)}"
     return f"{rule_name(step.rule, 40)} at {position_text(step.position)}: {rewrite}"
 
 
