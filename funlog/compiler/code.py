@@ -12,14 +12,17 @@ from funlog.evaluation.builtins import equal
 from funlog.evaluation.evaluate import build_on, call, evaluate
 from funlog.matching import multisets
 from funlog.matching.matcher import matches
+from funlog.resources.budget import WIDE
 from funlog.terms import FALSE, TRUE, Integer, Number, Symbol, Theory, compound, integer
 from funlog.terms.context import contexts
 from funlog.terms.core import shape_of
+from funlog.terms.views import joined, part, whole
 
 FILE_NAME = "<compiled rules>"
 
 _RUNTIME: dict[str, Any] = {
     **{f.__name__: f for f in (build_on, call, compound, contexts, equal, evaluate, integer, matches, Integer, Number)},
+    **{f.__name__: f for f in (joined, part, whole)},
     "multisets": multisets,
     "TRUE": TRUE,
     "FALSE": FALSE,
@@ -27,15 +30,11 @@ _RUNTIME: dict[str, Any] = {
 
 
 class Namespace:
-    """The globals of generated code. With `drafts`, its variables may hold drafts in place of compounds.
+    """The globals of generated code. With `drafts`, its variables may hold drafts in place of compounds."""
 
-    With `views` too, the arguments of a draft and the values of sequence variables may be views in place of tuples.
-    """
-
-    def __init__(self, theory: Theory, drafts: bool = False, views: bool = False) -> None:
+    def __init__(self, theory: Theory, drafts: bool = False) -> None:
         self.theory = theory
         self.drafts = drafts
-        self.views = views
         self.values: dict[str, Any] = {**_RUNTIME, "theory": theory}
         self._names: dict[int, str] = {}
 
@@ -53,11 +52,10 @@ class Namespace:
             return f"{left} is {right}"
         if not self.drafts:
             return f"{left} == {right}"  # they may be contexts, which are not interned
-        mark = "head" if self.views else "shape_id"
-        return f"({left} is {right} or ({left}.{mark} is {right}.{mark} is not None and same({left}, {right})))"
+        return f"({left} is {right} or ({left}.shape_id is {right}.shape_id is not None and same({left}, {right})))"
 
     def built(self, head: Symbol, arity: int | None, arguments: str) -> str:
-        """`arity` is None where it is not known yet."""
+        """`arity` is None for `arguments` that were `joined`."""
         name = self.constant(head)
         if not self.theory.is_free(head):
             return f"theory.build({name}, {self.settled_items(arguments)})"
@@ -65,27 +63,27 @@ class Namespace:
             return f"compound({name}, {arguments})"
         if arity is None:
             return f"draft_of_any({self.constant(shapes_of(head))}, {name}, {arguments})"
+        if arity > WIDE:
+            return f"compound({name}, {self.settled_items(arguments)})"
         return f"draft({self.constant(shape_of(head, arity))}, {name}, {arguments})"
-
-    def arguments_of(self, subject: str, searched: bool) -> str:
-        """A loop that searches them needs a tuple, since a view is slower to index."""
-        return f"whole({subject}.args)" if searched and self.views else f"{subject}.args"
-
-    def part(self, items: str, start: str, stop: str) -> str:
-        return f"part({items}, {start}, {stop})" if self.views else f"{items}[{start}:{stop}]"
 
     def joined(self, pieces: list[str]) -> str:
         """One sequence from several, of which at least one is given."""
-        if self.views:
-            return reduce(lambda left, right: f"joined({left}, {right})", pieces)
-        return pieces[0] if len(pieces) == 1 else row([f"*{piece}" for piece in pieces])
+        admitted = ", settle_all" if self.drafts else ""
+        return reduce(lambda left, right: f"joined({left}, {right}{admitted})", pieces)
 
     def settled_items(self, items: str) -> str:
-        return f"settle_all({items})" if self.drafts else items
+        """A tuple of terms."""
+        return f"{'settle_all' if self.drafts else 'tuple'}({items})"
 
     def same_items(self, left: str, right: str) -> str:
         """For sequences of one length."""
-        return f"same_items({left}, {right})" if self.drafts else f"{left} == {right}"
+        return f"same_items({left}, {right})" if self.drafts else f"whole({left}) == whole({right})"
+
+
+def arguments_of(subject: str, searched: bool = False) -> str:
+    """A loop that searches them needs a tuple, since a view is slower to index."""
+    return f"whole({subject}.stored_args)" if searched else f"{subject}.stored_args"
 
 
 class Code:

@@ -58,7 +58,7 @@ class TreeWriter(Generic[B]):
     def _subject(self, place: Place) -> str:
         text = self._roots.get(place.root, place.root)
         for index, sure in place.path:
-            items = f"{self._code.recall(text)}.args"
+            items = f"{self._code.recall(text)}.{'args' if sure else 'stored_args'}"
             text = f"{items}[{index}]"
             if not sure:
                 text = f"({text} if len({items}) > {index} else {self._code.constant(forms.HOLE)})"

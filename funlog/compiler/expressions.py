@@ -30,6 +30,7 @@ class Slot(NamedTuple):
     length: str | None = None  # only a sequence has one
     ordered: bool = True  # false for a sequence that so far occurred only under orderless symbols
     pool: tuple[Symbol, str] | None = None  # for the rest of an orderless term: its head, and code that copies none
+    under: Symbol | None = None  # for a run of arguments: their head, if it is known
 
 
 class ExpressionWriter:
@@ -59,8 +60,7 @@ class ExpressionWriter:
         if node.depth > MAX_DEPTH:
             return self.interpreted(node)
         if node.op is Op.BUILD:
-            build = "compound" if self.code.namespace.theory.is_free(node.symbol) else "theory.build"
-            return f"{build}({constant(node.symbol)}, {self.arguments(node, self.value)})"
+            return self._built_term(node)
         if node.op is Op.BUILD_ON:
             head = self._settled(node.symbol.name)
             return f"build_on({head}, {self.arguments(node, self.value)}, theory)"
@@ -72,9 +72,16 @@ class ExpressionWriter:
             return self.conditional(node, self.value(node.args[1]), self.value(node.args[2]))
         return self.interpreted(node)
 
+    def _built_term(self, node: Expression) -> str:
+        is_free = self._is_free(node.symbol)
+        if is_free and any(item.op is Op.SPLICE for item in node.args):
+            return self.code.namespace.settled(self.unsettled(node))
+        build = "compound" if is_free else "theory.build"
+        return f"{build}({self.code.constant(node.symbol)}, {self.arguments(node, self.value)})"
+
     def unsettled(self, node: Expression) -> str:
         """The value, for a place that can take a draft."""
-        if node.op is Op.BUILD and self.code.namespace.views and node.depth <= MAX_DEPTH:
+        if node.op is Op.BUILD and self._is_free(node.symbol) and node.depth <= MAX_DEPTH:
             items = [(self.unsettled(item), item.op is Op.SPLICE) for item in node.args]
             return self.built(node.symbol, items)
         return self.variable(node) if node.op in (Op.VARIABLE, Op.SPLICE) else self.value(node)
@@ -176,7 +183,7 @@ class ExpressionWriter:
 
     def _length(self, node: Expression) -> str | None:
         if node.op is Op.VARIABLE:
-            return f"len({self.variable(node)}.args)"
+            return f"len({self.variable(node)}.stored_args)"
         if node.op is not Op.BUILD or not self._is_free(node.symbol):
             return None
         lengths = [str(self.slots[item.symbol.name].length) if item.op is Op.SPLICE else "1" for item in node.args]

@@ -103,7 +103,7 @@ class Compiler(PlainLinker):
         return grouped
 
     def _normal_form(self, source: Strategy, rewrite: RWRule, watch: bool) -> NormalForm:
-        linked = rewrite.linked(self)
+        linked = remembering(rewrite, self)
         assert isinstance(linked, RWRule)
         rules = linked.step if isinstance(linked.step, RuleSet) else None
         if self._counting and not rewrite.extension:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import chain
 
-from funlog.compiler.code import Code
+from funlog.compiler.code import Code, arguments_of
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.compiler.guards import Guards, Match, Then
 from funlog.compiler.modulo import pools
@@ -160,7 +160,7 @@ class PatternWriter:
             return
         parts = parent.parts[first:]
         stretching = sum(map(parent.stretches, parts))
-        items = items or code.local(code.namespace.arguments_of(subject, searched=stretching > 1))
+        items = items or code.local(arguments_of(subject, searched=stretching > 1))
         size = code.local(f"len({items})")
         code.require(f"{size} {'>=' if stretching else '=='} {minimum(parts)}")
         self._ordered(parent, first, items, size, "0", then, match)
@@ -224,9 +224,8 @@ class PatternWriter:
             if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
                 code.line(f"if {stop} > {start} and not {self.accepts(part, f'{items}[{stop} - 1]')}: break")
                 is_tested = True
-        run = Slot(
-            items if (start, stop) == ("0", size) else code.namespace.part(items, start, stop), f"{stop} - ({start})"
-        )
+        taken = items if (start, stop) == ("0", size) else f"part({items}, {start}, {stop})"
+        run = Slot(taken, f"{stop} - ({start})", under=parent.head if isinstance(parent, Application) else None)
         if not is_tested:
             self.require_all(part, run.code)
         self.several(parent, part, run, partial(self._ordered, parent, index + 1, items, size, stop, then), match)

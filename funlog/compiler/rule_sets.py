@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from itertools import repeat
 from typing import Any
 
+from funlog.compiler.clauses import CompiledClauses, shared_bindings
 from funlog.compiler.code import Code, Namespace, row
 from funlog.compiler.decisions import Row, write_tree
 from funlog.compiler.expressions import MAX_DEPTH, ExpressionWriter, Slot
@@ -134,7 +135,10 @@ def _write_states(code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> Non
         _write_right_side(code, rule, slots)
         code.line(f"yield run.step({code.constant(rule.source)}, t, result, {{}}, pending)")
         return
-    bindings = ExpressionWriter(code, slots).bindings(name for name in slots if name[0] != HIDDEN)
+    if isinstance(rule, LinkedRule):
+        rule, bindings = CompiledClauses(rule, code.namespace), shared_bindings(code, slots)
+    else:
+        bindings = ExpressionWriter(code, slots).bindings(name for name in slots if name[0] != HIDDEN)
     if slots[LOOSE].code:
         bindings = f"({code.constant(LooseMatch)} if {slots[LOOSE].code} else dict)({bindings})"
     code.line(f"yield from {code.constant(rule)}.proceed(t, {bindings}, pending, run)")

@@ -144,6 +144,7 @@ class LinkedRule(MatchingRule):
         known = rule.variables()
         self.source = rule.written
         self._is_extension = isinstance(rule, Extension)
+        self.kinds = known[-1]
         self.pattern = prepare(rule.left, known[0], environment, rule.at)
         self.right = resolve(rule.right, known[-1], environment)
         self.clauses = [
@@ -168,9 +169,15 @@ class LinkedRule(MatchingRule):
         yield from (clause.subject for clause in self.clauses)
         yield self.right
 
+    def value_of(self, expression: Expression, bindings: Bindings, run: Run) -> Term:
+        return evaluate(expression, bindings, run.theory)
+
+    def clause_matches(self, index: int, term: Term, bindings: Bindings, run: Run) -> Iterator[Bindings]:
+        return matches(self.clauses[index].pattern, term, run.theory, run.budget, bindings)
+
     def proceed(self, term: Term, bindings: Bindings, pending: Stack, run: Run, done: int = 0) -> Iterator[State]:
         if done == len(self.clauses):
-            result = evaluate(self.right, bindings, run.theory)
+            result = self.value_of(self.right, bindings, run)
             if not is_idle(bindings, term, result):
                 shown = without_kept(bindings) if self._is_extension else bindings
                 yield run.step(self.source, term, result, shown, pending)
@@ -178,7 +185,7 @@ class LinkedRule(MatchingRule):
             run.budget.spend(_WORK_PER_CLAUSE)
             clause = self.clauses[done]
             waiting = AwaitedClause(self, done, term, bindings)
-            yield evaluate(clause.subject, bindings, run.theory), clause.strategy, Stack(waiting, pending)
+            yield self.value_of(clause.subject, bindings, run), clause.strategy, Stack(waiting, pending)
 
 
 class AwaitedClause(Frame):
@@ -195,7 +202,7 @@ class AwaitedClause(Frame):
     def unfold(self, term: Term, pending: Stack, run: Run) -> Iterator[State]:
         kind = LooseMatch if isinstance(self.bindings, LooseMatch) else dict  # only the left side's match decides
         try:
-            for bindings in matches(self.rule.clauses[self.index].pattern, term, run.theory, run.budget, self.bindings):
+            for bindings in self.rule.clause_matches(self.index, term, self.bindings, run):
                 yield from self.rule.proceed(self.redex, kind(bindings), pending, run, self.index + 1)
         except EvaluationError as error:
             raise error.located(self.rule.source.at) from None

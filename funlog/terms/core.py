@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from enum import Enum
 from fractions import Fraction
 from types import MethodType
@@ -52,7 +52,8 @@ class Term:
 
     head: Symbol | None = None
     args: tuple[Term, ...] = ()
-    # One object for each head and number of arguments, so that compiled code tests both at once.
+    stored_args: Any = ()  # the same, or a view of them: see wide.py
+    # One object for each head and number of arguments up to `WIDE`, so that compiled code tests both at once.
     shape_id: object = None
     cached_key: tuple[Any, ...]  # set by `sort_key`, when the term is first sorted
 
@@ -106,11 +107,11 @@ class Term:
         return self
 
 
-def _new_atom(cls: type[T], **fields: object) -> T:
-    atom = object.__new__(cls)
+def _new_term(cls: type[T], **fields: object) -> T:
+    term = object.__new__(cls)
     for name, value in fields.items():
-        object.__setattr__(atom, name, value)
-    return atom
+        object.__setattr__(term, name, value)
+    return term
 
 
 def _expect_text(value: object, what: str) -> None:
@@ -136,7 +137,7 @@ class Symbol(Term):
 
     @classmethod
     def _create(cls, name: str) -> Self:
-        return _new_atom(cls, name=name, _compounds={}, _shapes={})
+        return _new_term(cls, name=name, _compounds={}, _shapes={})
 
     def __call__(self, *args: object) -> Compound:
         return Compound(self, args)
@@ -155,7 +156,7 @@ class String(Term):
     def __new__(cls, value: str) -> String:
         _expect_text(value, "a string's value")
         value = str.__str__(value)  # a plain str, whatever subclass was given
-        return find(_strings, value) or enter(_strings, value, _new_atom(cls, value=value))
+        return find(_strings, value) or enter(_strings, value, _new_term(cls, value=value))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return String, (self.value,)
@@ -237,7 +238,7 @@ class Variable(Term):
     def __new__(cls, name: str, arity: Arity = Arity.ONE, head_test: Symbol | None = None) -> Variable:
         key = (name, arity.value, head_test)
         return find(_variables, key) or enter(
-            _variables, key, _new_atom(cls, name=name, arity=arity, head_test=head_test)
+            _variables, key, _new_term(cls, name=name, arity=arity, head_test=head_test)
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -246,6 +247,9 @@ class Variable(Term):
 
 class _Layout(Term):
     __slots__ = ("args", "head", "shape_id")
+
+
+_Layout.stored_args = _Layout.__dict__["args"]  # one slot under two names
 
 
 class _Draft(_Layout):
@@ -280,28 +284,36 @@ class Compound(_Layout):
 
 
 def shape_of(head: Symbol, arity: int) -> object:
+    arity = min(arity, WIDE + 1)
     return head._shapes.get(arity) or head._shapes.setdefault(arity, object())
+
+
+def table_of(head: Symbol) -> Table[Compound]:
+    return head._compounds
 
 
 def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
     """`head(*args)` as it stands, with no conversion, flattening or sorting. This is the hottest path of all."""
     if len(args) > WIDE:
-        charge(len(args))
+        from funlog.terms.wide import wide_compound
+
+        return wide_compound(head, args)
     table = head._compounds
     entry = table.get(args)
     if entry is not None and (known := entry()) is not None:
         return known
-    shape = head._shapes.get(len(args))
-    if shape is None:
-        expect_room(len(args))
-        shape = shape_of(head, len(args))
     fresh: Any = _Draft()
     fresh.head = head
     fresh.args = args
-    fresh.shape_id = shape
+    fresh.shape_id = head._shapes.get(len(args)) or shape_of(head, len(args))
     fresh.__class__ = Compound
     entry = ref(fresh, MethodType(table.pop, args))
     return fresh if table.setdefault(args, entry) is entry else enter(table, args, fresh)
+
+
+def new_compound(cls: type[T], head: Symbol, args: Sized) -> T:
+    """One that is not interned yet."""
+    return _new_term(cls, head=head, stored_args=args, shape_id=shape_of(head, len(args)))
 
 
 def expect_room(arguments: int) -> None:
@@ -328,13 +340,13 @@ def number(value: int | Fraction | float) -> Number:
         if not math.isfinite(value):
             raise EvaluationError(f"{value} is not a finite number")
         key: object = value.hex()  # keeps 0.0 and -0.0 apart
-        return find(_non_integers, key) or enter(_non_integers, key, _new_atom(Real, value=float(value)))
+        return find(_non_integers, key) or enter(_non_integers, key, _new_term(Real, value=float(value)))
     if value.denominator == 1:
         return integer(value.numerator)
     if (bits := max(value.numerator.bit_length(), value.denominator.bit_length())) > _LONG_BITS:
         _pay_for_bits(bits)
     key = (value.numerator, value.denominator)
-    return find(_non_integers, key) or enter(_non_integers, key, _new_atom(Rational, value=value))
+    return find(_non_integers, key) or enter(_non_integers, key, _new_term(Rational, value=value))
 
 
 def _pay_for_bits(bits: int) -> None:
@@ -356,6 +368,6 @@ _allocate = object.__new__
 _set_value = cast(Any, Number).value.__set__
 _SMALL_INTEGERS = [integer(value) for value in range(-8, 257)]  # kept alive, as they come and go all the time
 
-TRUE = _new_atom(Boolean, value=True)
-FALSE = _new_atom(Boolean, value=False)
+TRUE = _new_term(Boolean, value=True)
+FALSE = _new_term(Boolean, value=False)
 LIST = Symbol("List")

@@ -21,9 +21,9 @@ def find(table: Table[T], key: Hashable) -> T | None:
     return None if entry is None else entry()
 
 
-def enter(table: Table[T], key: Hashable, fresh: T) -> T:
+def enter(table: Table[T], key: Hashable, fresh: T, entry: ref[T] | None = None) -> T:
     """The one object for `key`: `fresh`, unless another thread got there first."""
-    entry = ref(fresh, MethodType(table.pop, key))
+    entry = entry or ref(fresh, MethodType(table.pop, key))
     for _ in range(20):
         held = table.setdefault(key, entry)()
         if held is not None:

@@ -22,6 +22,7 @@ from funlog.compiler.patterns import PatternWriter
 from funlog.compiler.rule_sets import blaming
 from funlog.compiler.trees import Leaf
 from funlog.matching.patterns import Pattern
+from funlog.resources.budget import WIDE
 from funlog.terms import Symbol
 from funlog.terms.core import shape_of
 
@@ -176,7 +177,7 @@ class FunctionWriter:
                 self._leave(f"s{callee.number}, {row(writer.each(args))}")
             case form.Call(callee, args) if callee is self._function and callee.loops:
                 self._go_round(writer.each(args))
-            case form.Build(head, args) if self._plan.is_drafted(head) and not any(map(form.is_sequence, args)):
+            case form.Build(head, args) if self._plan.is_drafted(head) and _is_narrow(args):
                 self._leave(self._inline_draft(head, len(args), row(writer.each(args))))
             case _:
                 self._leave(writer.normal(value))
@@ -214,3 +215,7 @@ class FunctionWriter:
                 code.line(f"if not memoised{self._number}: return f{self._number}({self._parameters})")
                 code.line(f"if turns <= {_STORE_EVERY * _MOST_STORED}: passed.append(({self._key}, clock - fuel))")
         code.line("continue")
+
+
+def _is_narrow(args: tuple[form.Value, ...]) -> bool:
+    return len(args) <= WIDE and not any(map(form.is_sequence, args))

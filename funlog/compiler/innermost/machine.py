@@ -9,7 +9,6 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import partial
 from typing import Any
 
 from funlog.compiler.code import FILE_NAME, Code, Namespace
@@ -18,14 +17,13 @@ from funlog.compiler.innermost.functions import FunctionWriter, Variant
 from funlog.compiler.innermost.memo import Memo
 from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import Function, Plan
-from funlog.compiler.views import joined, part, whole
 from funlog.engine.run import Run
-from funlog.engine.stats import Stats
 from funlog.errors import LimitExceeded
 from funlog.evaluation.python import PythonCall
-from funlog.resources.budget import too_deep
+from funlog.resources.budget import WIDE, too_deep
 from funlog.resources.collector import collector_paused
 from funlog.resources.depth import call_deep, depth, is_too_deep
+from funlog.rules.rule import LinkedRule
 from funlog.terms import Term, subterms
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
@@ -55,14 +53,13 @@ class Machine:
         self.variant = variant
         self.on_refuel: Callable[[], None] = lambda: None
         self._idle = idle
-        self._namespace = Namespace(plan.theory, plan.drafts, plan.views)
+        self._namespace = Namespace(plan.theory, plan.drafts)
         self._values = values = self._namespace.values
         self._functions = list(plan.functions.values())
         self._memo = Memo(values, self._bind) if memo else None
-        self._payers: dict[int, Callable[[int], bool]] = {}
         self.loaded: set[Function] = set()
         self.steps = self._granted = self._leeway = 0
-        self._fired: Counter[object] = Counter()
+        self._fired: Counter[LinkedRule] = Counter()
         self._stuck: Counter[int] = Counter()
         values.update(fuel=0, clock=0, budget=None, fired=self._fired, stuck=self._stuck, watch=self._watch)
         values.update(leeway=0, poll=self._poll, STOPS=_STOPS)
@@ -71,7 +68,7 @@ class Machine:
             values.update(Draft=Draft, draft=draft, settle_for=self._settle_for)
             values.update(settle=settler.settle, same=settler.same, equal=settler.equal)
             values.update(settle_all=settler.settle_all, same_items=settler.same_items)
-            values.update(draft_of_any=draft_of_any, part=part, joined=joined, whole=whole)
+            values.update(draft_of_any=draft_of_any)
         values.update(refuel=self._refuel, normalise=self._normalise, enter=self._enter, bounce=self._bounce)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
@@ -106,7 +103,6 @@ class Machine:
         if function not in self.loaded:  # a call whose arguments were still being computed holds the old stub
             self.loaded.add(function)
             if self._memo and self._plan.may_call(function):
-                self._payers[function.number] = partial(self._memo.pays_for, function.number)
                 self._memo.adopt(function.number)
             else:
                 self._bind(function.number, False)
@@ -135,15 +131,19 @@ class Machine:
         except _Cycle:
             return None
         except Handover:
-            self._fired.clear()
-            self._stuck.clear()
+            self._forget_counts()
             raise
         finally:
             run.budget.steps += self._granted - max(values["fuel"], 0)
             values["clock"] -= values["fuel"]
             values["budget"] = None
             if run.stats is not None:
-                self._report(run.stats)
+                self._plan.report(run.stats, self._fired, self._stuck)
+                self._forget_counts()
+
+    def _forget_counts(self) -> None:
+        self._fired.clear()
+        self._stuck.clear()
 
     @property
     def saved(self) -> int:
@@ -198,28 +198,24 @@ class Machine:
 
     def _watch(self, turns: int, mark: Any, state: tuple[Any, ...]) -> tuple[int, Any]:
         """Looks for a cycle in a long loop, in an eighth of its turns. Gives the next such turn, and the mark."""
-        settled = [self._settler.settle(item, pays_for=lambda _: False) for item in state]
+        settled = [self._settler.settle(item) for item in state]
         if mark is None:
             return turns + 1, (settled, turns + turns // 8 + 2)
-        if len(settled) == len(mark[0]) and all(map(self._is_same, settled, mark[0])):
+        if settled == mark[0]:
             raise _Cycle
         return (turns + 1, mark) if turns < mark[1] else (2 * turns, None)
 
-    def _is_same(self, left: Any, right: Any) -> bool:
-        return left is right or (Draft in (type(left), type(right)) and self._settler.same(left, right))
-
     def _settle_for(self, number: int, value: Draft) -> Any:
-        """A key for the memo. One that is too dear stays a draft, which equals only itself."""
         settler = self._settler
         before = settler.work
-        key = settler.settle(value, self._payers[number])
+        key = settler.settle(value)
         self._values[f"misses{number}"] += _MISSES_PER_SETTLED * (settler.work - before)
         return key
 
     def _rebuilt(self, term: Term, args: tuple[Term, ...]) -> Any:
         if term.head is None or args == term.args:
             return term
-        if self._plan.is_drafted(term.head):
+        if self._plan.is_drafted(term.head) and len(args) <= WIDE:
             return draft(term.shape_id, term.head, args)
         return self._plan.theory.build(term.head, self._settler.settle_all(args) if self._plan.drafts else args)
 
@@ -249,19 +245,6 @@ class Machine:
             budget.spend()
             done[term] = self._at_root(self._rebuilt(term, tuple([done[argument] for argument in term.args])))
         return done[root]
-
-    def _report(self, stats: Stats) -> None:
-        """A rule was attempted whenever it or a later rule of its function fired, or none did."""
-        for function in self._functions if self._fired or self._stuck else ():
-            attempts = self._stuck[function.number]
-            for rule in reversed(function.rules):
-                attempts += self._fired[rule]
-                if attempts:
-                    count = stats.count_of(self._plan.origin(rule))
-                    count.attempts += attempts
-                    count.reductions += self._fired[rule]
-        self._fired.clear()
-        self._stuck.clear()
 
 
 def _drop_generated_frames(error: BaseException) -> None:

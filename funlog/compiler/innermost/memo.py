@@ -12,7 +12,6 @@ from collections.abc import Callable
 from typing import Any
 
 _COST_OF_A_MISS = 3
-_ARGUMENTS_PER_MISS = 10  # making a key with so many costs as much as a miss
 _SHARE_FOR_TRIALS = 0.08
 _FIRST_FUND = 10_000
 _LARGEST_FUND = 3_000_000
@@ -54,16 +53,6 @@ class Memo:
         self._light = self._heavy = 0  # the blocks allocated after the last clearing of some tables, and of all
         self._next_trial = 4 * _FIRST_FUND
         self.next_review = _STEPS_BETWEEN_REVIEWS
-
-    def pays_for(self, number: int, width: int) -> bool:
-        """Charges a function for a key with so many arguments, if it has the means. No review would come in time."""
-        values = self._values
-        means = max(self._fund, 0) + max(self._balances.get(number, 0), 0)
-        misses = values[f"misses{number}"] + width // _ARGUMENTS_PER_MISS
-        if _COST_OF_A_MISS * misses - values[f"saved{number}"] > means:
-            return False
-        values[f"misses{number}"] = misses
-        return True
 
     def review(self, steps: int) -> None:
         values = self._values

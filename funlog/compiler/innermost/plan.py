@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 from funlog.compiler.expressions import MAX_DEPTH
 from funlog.compiler.innermost.computing import ComputingRule, computing_rules
 from funlog.compiler.innermost.outlook import branches, builds, is_proper_argument, nodes, operands
 from funlog.compiler.patterns import fits, loops_in
 from funlog.compiler.trees import argument_patterns, is_rigid
+from funlog.engine.stats import Stats
 from funlog.engine.strategy import Elementary, Linker, Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
 from funlog.matching.patterns import Application, Inside, Literal, Pattern, is_loose, walk
 from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule
-from funlog.terms import FALSE, TRUE, Arity, Number, Symbol, Term, Theory, subterms
+from funlog.terms import FALSE, TRUE, Number, Symbol, Term, Theory, subterms
 from funlog.terms.core import shape_of
 
 _MOST_PARAMETERS = 16
@@ -57,8 +58,6 @@ class Plan:
             self.functions.setdefault(key, made).rules.append(rule)
         self._find_circles()
         self.drafts = all(map(_can_match_drafts, rules))
-        self.drafts &= not any(_has_sequences(rule) for rule in rules if not isinstance(rule, ComputingRule))
-        self.views = self.drafts and any(_has_sequences(rule) for rule in rules)
 
     def is_drafted(self, head: Symbol) -> bool:
         return self.drafts and self.theory.is_free(head)
@@ -66,6 +65,17 @@ class Plan:
     def origin(self, rule: LinkedRule) -> Elementary:
         """The rule that the user knows this one by."""
         return rule.origin.source if isinstance(rule, ComputingRule) else rule.source
+
+    def report(self, stats: Stats, fired: Mapping[LinkedRule, int], stuck: Mapping[int, int]) -> None:
+        """A rule was attempted whenever it or a later rule of its function fired, or the function was `stuck`."""
+        for function in self.functions.values() if fired or stuck else ():
+            attempts = stuck.get(function.number, 0)
+            for rule in reversed(function.rules):
+                attempts += fired.get(rule, 0)
+                if attempts:
+                    count = stats.count_of(self.origin(rule))
+                    count.attempts += attempts
+                    count.reductions += fired.get(rule, 0)
 
     def function_of(self, term: Term) -> Function | None:
         functions = self.functions
@@ -148,10 +158,6 @@ def _can_match_drafts(rule: LinkedRule) -> bool:
         isinstance(part, Inside) or (isinstance(part, Application) and (part.flat or part.orderless))
         for part in _parts(rule)
     )
-
-
-def _has_sequences(rule: LinkedRule) -> bool:
-    return any(part.arity is not Arity.ONE for part in _parts(rule))
 
 
 def _root(pattern: Pattern) -> tuple[Term, int | None]:

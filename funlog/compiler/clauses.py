@@ -1,0 +1,61 @@
+"""Generated code for the `where` clauses of a rule, whose strategies the engine runs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+
+from funlog.compiler.code import Code, Namespace
+from funlog.compiler.expressions import ExpressionWriter, Slot
+from funlog.compiler.patterns import PatternWriter
+from funlog.compiler.sizes import fits
+from funlog.engine.run import Run
+from funlog.evaluation.evaluate import Bindings
+from funlog.evaluation.expressions import Expression, Kind
+from funlog.matching.patterns import HIDDEN
+from funlog.rules.rule import LinkedRule
+from funlog.terms import Term
+
+
+class CompiledClauses(LinkedRule):
+    """`rule`, taking bindings in which a sequence may be a view."""
+
+    def __init__(self, rule: LinkedRule, namespace: Namespace) -> None:
+        vars(self).update(vars(rule))
+        self._namespace = namespace
+        self._evaluator = cache(self._write_evaluator)
+        self._matcher = cache(self._write_matcher)
+
+    def value_of(self, expression: Expression, bindings: Bindings, run: Run) -> Term:
+        return self._evaluator(expression)(bindings)
+
+    def clause_matches(self, index: int, term: Term, bindings: Bindings, run: Run) -> Iterator[Bindings]:
+        return self._matcher(index, tuple(bindings))(term, bindings, run.budget)
+
+    def _write_evaluator(self, expression: Expression) -> Callable[[Bindings], Term]:
+        code = Code(self._namespace, "value", "bindings")
+        slots = {name: self._slot(code, name) for name in expression.names}
+        code.line(f"return {ExpressionWriter(code, slots).value(expression)}")
+        return code.function()
+
+    def _write_matcher(self, index: int, names: tuple[str, ...]) -> Callable[..., Iterator[Bindings]]:
+        code, pattern = Code(self._namespace, "clause", "t, bindings, budget"), self.clauses[index].pattern
+        known = {name: self._slot(code, name) for name in names}
+
+        def write(slots: dict[str, Slot]) -> None:
+            code.line(f"yield {shared_bindings(code, slots)}")
+
+        if fits(pattern):
+            PatternWriter(code).whole(pattern, "t", known, write)
+        else:
+            write(PatternWriter(code).interpreted(pattern, "t", known))
+        return code.function()
+
+    def _slot(self, code: Code, name: str) -> Slot:
+        value = f"bindings[{code.constant(name)}]"
+        return Slot(value, f"len({value})" if self.kinds.get(name) is Kind.SEQUENCE else None)
+
+
+def shared_bindings(code: Code, slots: Mapping[str, Slot]) -> str:
+    entries = [f"{code.constant(name)}: {code.recall(slot.code)}" for name, slot in slots.items() if name[0] != HIDDEN]
+    return "{" + ", ".join(entries) + "}"
