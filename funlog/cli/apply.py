@@ -58,8 +58,9 @@ def _check_combination(arguments: Namespace) -> None:
     if (arguments.term is None) == (arguments.each is None):
         raise FunLogError("give either a TERM or --each FILE", mend="write funlog apply STRATEGY TERM")
     if arguments.each is not None:
-        for flag in ("trace", "tree", "explain", "export"):
-            if getattr(arguments, flag):
+        for view in options.VIEWS:
+            if view != "stats" and getattr(arguments, view):
+                flag = view.replace("_", "-")
                 raise FunLogError(f"--{flag} does not go with --each", mend="give the one term that you want to see")
     elif arguments.search != "breadth" and (arguments.jobs or arguments.scheduler is not None):
         flag = "--jobs" if arguments.jobs else "--scheduler"

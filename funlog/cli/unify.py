@@ -7,10 +7,10 @@ from argparse import ArgumentParser, Namespace
 from funlog.console import options
 from funlog.console.process import standard_input
 from funlog.console.session import Session
-from funlog.console.unifying import DEFAULT_DEPTH, DEFAULT_LIMIT, DEFAULT_SECONDS, print_unifiers
+from funlog.console.unifying import print_unifiers
 from funlog.errors import FunLogError, Source
 from funlog.unify.problem import Problem
-from funlog.unify.search import DEFAULT_INCREMENT
+from funlog.unify.search import DEFAULT_DEPTH, DEFAULT_INCREMENT, DEFAULT_LIMIT, DEFAULT_SECONDS
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -42,7 +42,8 @@ class Inspection:
     def __init__(
         self, arguments: Namespace, trace: bool, stats: Stats | None, progress: Progress, budget: Budget
     ) -> None:
-        if trace or arguments.tree or arguments.export or arguments.explain:
+        self._draws_tree = arguments.tree or arguments.full_tree
+        if trace or self._draws_tree or arguments.export or arguments.explain:
             budget.time_share = _SHARE_OF_THE_SEARCH
         self._budget = budget
         self._arguments = arguments
@@ -70,11 +71,11 @@ class Inspection:
         """The results of the run that `start(*observers)` begins."""
         arguments = self._arguments
         self.include(strategy, program)
-        drawn_whole = arguments.tree or arguments.export
+        drawn_whole = self._draws_tree or arguments.export
         if not (drawn_whole or self._trace or arguments.explain):
             return start()[1]
         retracer = retracer_for(subject, strategy, program, notation)
-        recorder = TreeRecorder(retracer, max(MAX_NODES, self._most + 1) if drawn_whole else 1)
+        recorder = TreeRecorder(retracer, max(MAX_NODES, self._most + 1) if drawn_whole else 1, arguments.full_tree)
         attempts = Attempts(retracer.setting) if arguments.explain else None
         run, results = start(recorder, *filter(None, [attempts]))
         if arguments.export:
@@ -97,8 +98,8 @@ class Inspection:
                 self._draw_trace("unfinished", tree.retracer.derivation(tree.last_trail))
             raise
         finally:
-            if self._arguments.tree:
-                self._draw(lambda: tree_lines(tree, self._terminal.width, self._most))
+            if self._draws_tree:
+                self._draw(lambda: tree_lines(tree, self._terminal.width, self._arguments.max_drawn))
             if attempts is not None:
                 self._draw(lambda: miss_lines(attempts.misses(), self._terminal.width))
 
@@ -122,8 +123,8 @@ class Inspection:
 
     def _export(self, path: str) -> None:
         """A file cannot break off as a drawing does, so it is tried again with fewer steps."""
-        most = self._arguments.max_drawn or MAX_EXPORTED
-        for shown in sorted({most, *[fewer for fewer in (MAX_DRAWN, 20, 2) if fewer < most]}, reverse=True):
+        asked = self._arguments.max_drawn
+        for shown in [asked, *[fewer for fewer in (MAX_DRAWN, 20, 2) if fewer < (asked or MAX_EXPORTED)]]:
             with suppress(LimitExceeded), self._budget.for_output(share=0.4):
                 return export(self._trees, path, shown)
         raise LimitExceeded(f"cannot write {path} within the limits", mend="allow more time, or fewer steps")

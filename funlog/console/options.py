@@ -11,6 +11,9 @@ from funlog.formats.fl import Loader
 from funlog.program import Program
 from funlog.terms import Symbol
 
+# The flags that show what a run did.
+VIEWS = ("trace", "tree", "full_tree", "explain", "stats", "export")
+
 
 def count(text: str) -> int:
     if not text.isdecimal() or len(text) > 100:
@@ -60,6 +63,7 @@ def add_run_options(parser: ArgumentParser) -> None:
     shown = parser.add_argument_group("seeing what happened (on standard error)")
     shown.add_argument("--trace", action="store_true", help="show the steps that led to each result")
     shown.add_argument("--tree", action="store_true", help="show the search tree")
+    shown.add_argument("--full-tree", action="store_true", help="show it with nothing folded or left out")
     shown.add_argument("--max-drawn", type=positive_count, metavar="N", help="draw about N steps of a trace or tree")
     shown.add_argument("--explain", action="store_true", help="show why rules did not apply")
     shown.add_argument("--stats", action="store_true", help="count the attempts and reductions of each rule")
@@ -92,8 +96,9 @@ def add_program_options(parser: ArgumentParser) -> None:
 def declared_by(arguments: Namespace) -> Program:
     """The program that the flags give, before any file is loaded."""
     # In the language of another kind of file, + may well be the name of a symbol.
-    spelled = Symbol if any(format_of(path) != "fl" for path in arguments.file) else str
-    flat, orderless = map(spelled, arguments.flat), map(spelled, arguments.orderless)
+    flat, orderless = arguments.flat, arguments.orderless
+    if any(format_of(path) != "fl" for path in arguments.file):
+        flat, orderless = map(Symbol, flat), map(Symbol, orderless)
     program = Program(flat, orderless, inert=arguments.inert, include=arguments.include)
     for text in arguments.identity:
         list(Loader(program).source(Source(f"identity {' '.join(text.splitlines())}", "--identity")))

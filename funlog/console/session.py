@@ -6,15 +6,16 @@ import sys
 from argparse import Namespace
 from collections.abc import Generator
 from time import monotonic
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Self
 
+from funlog.console.options import VIEWS
 from funlog.console.process import note_once
 from funlog.console.progress import Progress
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Observers
-from funlog.launch.start import Options, start_run
+from funlog.launch.start import Options, Search, start_run
 from funlog.program import Program
 from funlog.resources.budget import Budget
 from funlog.syntax.notation import Notation, Piece
@@ -24,8 +25,6 @@ from funlog.terms.measure import size
 if TYPE_CHECKING:
     from funlog.console.inspection import Inspection
     from funlog.parallel.workers import ExecutorLike
-
-Search: TypeAlias = Literal["depth", "breadth", "best"]
 
 _FLUSH_SECONDS = 0.02
 _MOST_SPELLED = 1000
@@ -51,7 +50,7 @@ class Session:
         self._spelled: dict[Piece, str] = {}
         self._inspection: Inspection | None = None
         trace = arguments.trace and not own_trace
-        if trace or arguments.tree or arguments.export or arguments.explain or arguments.stats:
+        if trace or any(getattr(arguments, view) for view in VIEWS if view != "trace"):
             from funlog.console import inspection
 
             self._inspection = inspection.Inspection(arguments, trace, self.stats, self.progress, self.budget)

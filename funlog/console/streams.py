@@ -27,9 +27,9 @@ def prepare_streams() -> None:
         if getattr(sys, name) is None:
             discard(descriptor)
             setattr(sys, name, open(descriptor, "w" if descriptor else "r", closefd=False))  # noqa: SIM115
-    if sys.stderr is sys.__stderr__ and not sys.stderr.isatty():
-        messages = io.BufferedWriter(_Messages(sys.stderr.fileno(), "w", closefd=False))
-        sys.stderr = io.TextIOWrapper(messages, sys.stderr.encoding, line_buffering=True)
+    if (usual := sys.__stderr__) is not None and sys.stderr is usual and not usual.isatty():
+        messages = io.BufferedWriter(_Messages(usual.fileno(), "w", closefd=False))
+        sys.stderr = io.TextIOWrapper(messages, usual.encoding, line_buffering=True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             is_data = stream is sys.stdout and not stream.isatty()

@@ -17,12 +17,9 @@ from funlog.program import Program
 from funlog.resources.budget import Budget
 from funlog.unify.notation import StateNotation
 from funlog.unify.problem import Problem
-from funlog.unify.search import Unifiers
+from funlog.unify.search import DEFAULT_DEPTH, DEFAULT_LIMIT, DEFAULT_SECONDS, Unifiers
 from funlog.unify.unifier import Unifier
 
-DEFAULT_DEPTH = 20
-DEFAULT_LIMIT = 100
-DEFAULT_SECONDS = 5
 # A search without bounds may never end, so it cannot hold back every answer in case a later one covers it.
 MOST_HELD_BACK = 1000
 

@@ -219,6 +219,7 @@ class Elementary(Strategy):
     case_of: Elementary | None = None  # the general rule, if this one only names a case of it in steps and counts
     is_counted: ClassVar[bool] = True  # False for one that only joins up the steps of a derivation
     gives_up: ClassVar[bool] = False  # True for one whose result only says that a bound cut the search off here
+    shows_bindings: ClassVar[bool] = False  # True for one whose bindings are its outcome: a tree has them on its edges
 
     @property
     def starts_with_match(self) -> bool:

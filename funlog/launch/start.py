@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack
 
 from funlog.compiler import Compiler
 from funlog.engine.run import Run
@@ -24,6 +24,7 @@ from funlog.terms import Term, from_python
 if TYPE_CHECKING:
     from funlog.parallel.workers import ExecutorLike
 
+Search: TypeAlias = Literal["depth", "breadth", "best"]
 F = TypeVar("F", bound=Callable[..., Any])
 
 _MOST_LINKED = 20_000  # strategies kept ready for one program
@@ -33,7 +34,7 @@ class Options(TypedDict, total=False):
     """The keyword arguments of every function that runs a strategy. `OPTIONS_HELP` describes them."""
 
     program: Program | None
-    search: Literal["depth", "breadth", "best"]
+    search: Search
     cost: Callable[[Term], Any] | None
     step_cost: Callable[[Term, Term], Any] | None
     distinct: bool

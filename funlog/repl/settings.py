@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentError, ArgumentParser, Namespace
 
-from funlog.console.options import add_result_options, add_run_options, positive_count
+from funlog.console.options import VIEWS, add_result_options, add_run_options, positive_count
 from funlog.errors import FunLogError, suggest
 
 
@@ -43,8 +43,7 @@ def change(settings: Namespace, name: str, text: str) -> None:
 
 def without_views(settings: Namespace) -> Namespace:
     """A copy under which a `Session` draws nothing."""
-    views = ("trace", "tree", "explain", "stats", "export")
-    return Namespace(**vars(settings) | {name: _DEFAULTS[name] for name in views})
+    return Namespace(**vars(settings) | {name: _DEFAULTS[name.replace("_", "-")] for name in VIEWS})
 
 
 def describe(settings: Namespace) -> list[str]:

@@ -76,6 +76,12 @@ class Budget:
     def seconds_left(self) -> float:
         return float("inf") if self._timeout is None else self._started + self._timeout * self.time_share - monotonic()
 
+    def renewed(self, seconds: float | None) -> Budget:
+        """An unused one with the same limits, or if this one has none, with a timeout of `seconds`."""
+        if self.max_steps == sys.maxsize and self._timeout is None:
+            return Budget(timeout=seconds)
+        return Budget(self.max_steps, self._timeout)
+
     def for_output(self, share: float = 1.0) -> Budget:
         """One for showing what was done, even if this one has run out: `share` of the time left, and a little more."""
         seconds = None

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from itertools import count, islice
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
-from funlog.errors import FunLogError
+from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.launch.start import start_run
 from funlog.program import Program
 from funlog.resources.budget import Budget
@@ -21,17 +21,29 @@ from funlog.unify.problem import Problem
 from funlog.unify.procedure import Unify, down_to
 from funlog.unify.states import SOLVED, level_of
 from funlog.unify.unifier import Unifier
+from funlog.workbench.drawable import Drawable
+
+if TYPE_CHECKING:
+    from funlog.workbench.tree import SearchTree
+    from funlog.workbench.views.lines import Line
 
 # Takes a subject, a strategy, a program and `search=`, and gives the results.
 Runner: TypeAlias = Callable[..., Generator[Term, None, None]]
 
 DEFAULT_INCREMENT = 20
+# What bounds a search that is run for a person to look at, if they have set no bound.
+DEFAULT_DEPTH = 20
+DEFAULT_LIMIT = 100
+DEFAULT_SECONDS = 5
+
+_MOST_DRAWN = 10
 
 
-class Unifiers(Iterator[Unifier]):
+class Unifiers(Drawable, Iterator[Unifier]):
     """The answers of one search, found as they are asked for.
 
-    `complete` becomes true when they have run out and no bound has cut anything off.
+    `complete` becomes true when they have run out and no bound has cut anything off. Printing it and `tree` make
+    searches of their own, so they take no answer from this one.
     """
 
     def __init__(
@@ -53,6 +65,11 @@ class Unifiers(Iterator[Unifier]):
         self.problem = problem
         self.complete = False
         self._runner = runner
+        self._budget = budget
+        self._depth = depth
+        self._again = partial(
+            Unifiers, problem, search=search, increment=increment, minimize=minimize, most_general=most_general
+        )
         self._latest: Answer = ()
         self._kept: Antichain | None = None
         if most_general or (minimize and not problem.is_plain):
@@ -93,6 +110,33 @@ class Unifiers(Iterator[Unifier]):
             yield from held.values()
             raise
         yield from held.values()
+
+    def tree(self, limit: int | None = None, *, full: bool = False) -> SearchTree:
+        """The tree of the search for all answers, or `limit` of them, as `funlog unify --tree` draws it.
+
+        With no `limit` and no `depth`, it stops where that command does. `full` is as for `search_tree`.
+        """
+        from funlog.unify.recording import RecordingRunner
+
+        _check_count("limit", limit, 1)
+        unbounded = limit is None and self._depth is None
+        budget = self._budget.renewed(DEFAULT_SECONDS if unbounded else None)
+        runner = RecordingRunner(self.problem, budget, full)
+        found = self._again(runner, budget, depth=DEFAULT_DEPTH if unbounded else self._depth)
+        with suppress(LimitExceeded), closing(found):
+            found.minimal(DEFAULT_LIMIT if unbounded else limit)
+        return runner.tree
+
+    def lines(self, width: int) -> Iterator[Line]:
+        budget, count = self._budget.renewed(DEFAULT_SECONDS), 0
+        found = self._again(
+            partial(_run, budget=budget), budget, depth=DEFAULT_DEPTH if self._depth is None else self._depth
+        )
+        with suppress(LimitExceeded), closing(found):
+            for unifier in found.uncovered(_MOST_DRAWN):
+                count += 1
+                yield from unifier.lines(width)
+        yield [(counted(count, "unifier") + "; more may exist" * (not found.complete), "faint")]
 
     def close(self) -> None:
         """Ends the search and frees what it holds."""

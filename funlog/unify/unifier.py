@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import starmap
+from typing import TYPE_CHECKING
 
 from funlog.errors import FunLogError
+from funlog.syntax.printer import STANDARD
 from funlog.syntax.reader import read_term
 from funlog.terms import Term, Theory, Variable, from_python
 from funlog.unify.theories import Terms, is_sequence, normalise, substitute
+from funlog.workbench.drawable import Drawable
+
+if TYPE_CHECKING:
+    from funlog.workbench.views.lines import Line
 
 
-class Unifier(Mapping[Variable, Term | Terms]):
+class Unifier(Drawable, Mapping[Variable, Term | Terms]):
     """Maps individual variables to terms and sequence variables to tuples. A variable that is not listed stays.
 
     A key may also be given as text: `"xs___"` or just `"xs"`.
@@ -62,6 +69,15 @@ class Unifier(Mapping[Variable, Term | Terms]):
             for variable in {**self._values, **later._values}
         }
         return Unifier({variable: value for variable, value in values.items() if value != (variable,)}, theory)
+
+    def lines(self, width: int) -> Iterable[Line]:
+        from funlog.workbench.views.excerpt import short
+        from funlog.workbench.views.lines import clipped, flowed
+
+        show = partial(short, notation=STANDARD, width=width * 3 // 4)
+        entries = [entry_of(variable, value[:width], show) for variable, value in self._values.items()]
+        first, *others = ("{" + ",\n".join(entries) + "}").split("\n")
+        return flowed([(clipped(first, width), "")], others, "", [(" ", "")], width)
 
     def __str__(self) -> str:
         return line_of(starmap(entry_of, self._values.items()))

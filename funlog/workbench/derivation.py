@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from funlog.engine.strategy import Elementary, Strategy
 from funlog.errors import counted
@@ -14,7 +14,11 @@ from funlog.syntax.notation import Notation
 from funlog.syntax.printer import STANDARD
 from funlog.terms import FREE, Term, Theory, forms
 from funlog.terms.context import Context
+from funlog.workbench.drawable import Drawable
 from funlog.workbench.sites import Position, spine
+
+if TYPE_CHECKING:
+    from funlog.workbench.views.lines import Line
 
 # The value of a variable: a term, or the terms of a sequence.
 Bound: TypeAlias = Term | tuple[Term, ...]
@@ -58,7 +62,7 @@ class Setting:
 
 
 @dataclass(frozen=True, repr=False)
-class Derivation:
+class Derivation(Drawable):
     """The steps that lead from `subject` to `result`. It prints as `--trace` does."""
 
     subject: Term
@@ -69,16 +73,10 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation of {self.setting.notation.show(self.result, 60)} in {counted(len(self.steps), 'step')}>"
 
-    def __str__(self) -> str:
-        from funlog.workbench.views.lines import plain
+    def lines(self, width: int) -> Iterable[Line]:
         from funlog.workbench.views.trace import trace_lines
 
-        return plain(trace_lines(self))
-
-    def _repr_html_(self) -> str:
-        from funlog.workbench.views.html import derivation_fragment
-
-        return derivation_fragment(self)
+        return trace_lines(self, width)
 
 
 def as_data(bindings: Bindings) -> dict[str, Bound]:

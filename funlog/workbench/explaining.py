@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import Literal, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack
 
 from funlog.engine.stack import Stack
 from funlog.engine.strategy import Elementary, StrategyLike
@@ -25,9 +25,13 @@ from funlog.syntax.notation import Notation
 from funlog.terms import Symbol, Term, Theory, Variable, forms, subterms
 from funlog.terms.theory import operands
 from funlog.workbench.derivation import Bound, Setting, as_data
+from funlog.workbench.drawable import Drawable
 from funlog.workbench.inventory import Inventory
 from funlog.workbench.recording import retracer_for
 from funlog.workbench.stages import PROBE, Stage, stages
+
+if TYPE_CHECKING:
+    from funlog.workbench.views.lines import Line
 
 Reason: TypeAlias = Literal["clash", "guard", "clause", "no result", "idle"]
 
@@ -38,7 +42,7 @@ _SECONDS_PER_RULE = 2
 
 
 @dataclass(frozen=True, repr=False)
-class Miss:
+class Miss(Drawable):
     """The closest that `rule` came to applying to a term on which it failed.
 
     - "clash": the part `expected` of the pattern met only the subterms `found`.
@@ -56,21 +60,21 @@ class Miss:
     bindings: Mapping[str, Bound]
     notation: Notation = field(compare=False)
 
-    def __repr__(self) -> str:
-        from funlog.workbench.views.lines import plain
-        from funlog.workbench.views.misses import miss_lines
+    def lines(self, width: int) -> Iterable[Line]:
+        return Explanation([self]).lines(width)
 
-        return plain(miss_lines([self]))
+    __repr__ = Drawable.__str__
 
 
-class Explanation(list[Miss]):
+class Explanation(Drawable, list[Miss]):
     """Misses, which print as `--explain` does."""
 
-    def __repr__(self) -> str:
-        from funlog.workbench.views.lines import plain
+    def lines(self, width: int) -> Iterable[Line]:
         from funlog.workbench.views.misses import miss_lines
 
-        return plain(miss_lines(self))
+        return miss_lines(self, width)
+
+    __repr__ = Drawable.__str__
 
 
 @lists_options

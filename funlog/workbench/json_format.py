@@ -25,7 +25,8 @@ from funlog.workbench.inventory import Inventory
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.excerpt import short
 from funlog.workbench.views.lines import bare
-from funlog.workbench.views.outline import Omission, numbered, outline, term_line
+from funlog.workbench.views.outline import Omission, numbered, outline
+from funlog.workbench.views.rows import term_line
 
 T = TypeVar("T")
 Json = dict[str, Any]
@@ -38,7 +39,7 @@ _NO_COMMENTS = r"((?!))"
 
 def document(trees: Sequence[SearchTree], most_drawn: int | None = None) -> str:
     writer = _Writer()
-    tables = {"runs": [writer.run(tree, most_drawn or MAX_EXPORTED) for tree in trees], **writer.tables()}
+    tables = {"runs": [writer.run(tree, tree.room(most_drawn, MAX_EXPORTED)) for tree in trees], **writer.tables()}
     parts = [f'"{name}": [\n' + ",\n".join(map(json.dumps, rows)) + "\n]" for name, rows in tables.items()]
     return f'{{"version": {VERSION},\n' + ",\n".join(parts) + "}\n"
 
@@ -55,6 +56,7 @@ class _Writer:
         results = [self._shown(result, setting.notation) | {"derivation": None} for result in tree.results]
         for result, derivation in zip(results, first_derivations(tree, _MOST_STEPS), strict=False):
             result["derivation"] = self._derivation(derivation)
+        rows = numbered(outline(tree, most, folded=False))
         return {
             "strategy": str(setting.strategy),
             "flat": sorted(symbol.name for symbol in setting.program.flat),
@@ -66,7 +68,7 @@ class _Writer:
             "stopped": tree.stopped,
             "steps": tree.steps,
             "results": results,
-            "tree": [{"parent": parent, **self._node(row)} for parent, row in numbered(outline(tree, most))],
+            "tree": [{"parent": parent, **self._node(row.item)} for parent, row in rows],
         }
 
     def tables(self) -> dict[str, list[Json]]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from copy import copy
-from itertools import islice
 from typing import Unpack
+
+from more_itertools import consume
 
 from funlog.engine.run import Run
 from funlog.engine.stack import Stack
@@ -39,15 +40,18 @@ def search_tree(
     *,
     limit: int | None = None,
     max_nodes: int = MAX_NODES,
+    full: bool = False,
     **options: Unpack[Options],
 ) -> SearchTree:
-    """The tree of the search for all results, or for `limit` of them. A budget that runs out only ends the tree."""
+    """The tree of the search for all results, or for `limit` of them. A budget that runs out only ends the tree.
+
+    It records `max_nodes` nodes, and counts the rest. With `full`, its drawings fold nothing and leave nothing out.
+    """
     retracer = retracer_for(subject, strategy, options.get("program"))
-    recorder = TreeRecorder(retracer, max_nodes)
+    recorder = TreeRecorder(retracer, max_nodes, full)
     run, found = start_run(retracer.subject, retracer.setting.strategy, observer=recorder, **options)
     with suppress(LimitExceeded), closing(recorder.follow(run, found)) as results:
-        for _ in islice(results, limit):
-            pass
+        consume(results, limit)
     return recorder.tree
 
 
@@ -62,8 +66,9 @@ def retracer_for(
 class TreeRecorder(Observer):
     """Grows `tree`. Each reduction's `note` is its node, or the last node before it if the tree is full."""
 
-    def __init__(self, retracer: Retracer, max_nodes: int = MAX_NODES) -> None:
+    def __init__(self, retracer: Retracer, max_nodes: int = MAX_NODES, full: bool = False) -> None:
         self.tree = SearchTree(retracer)
+        self.tree.full = full
         self._sites = retracer.sites
         self._max_nodes = max_nodes
         self._siblings: dict[object, Node] = {}

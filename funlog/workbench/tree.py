@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import os
-from typing import Literal, TypeAlias
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from funlog.engine.trail import Reduction, Trail
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step
+from funlog.workbench.drawable import Drawable
 from funlog.workbench.retracing import Glimpse, Retracer
+
+if TYPE_CHECKING:
+    from funlog.workbench.views.lines import Line
 
 Status: TypeAlias = Literal["result", "repeated result", "revisit", "dead end", "test", "open"]
 
@@ -63,12 +68,14 @@ class Node:
         return f"<Node {self.tree.retracer.setting.notation.show(self.term, 60)}: {self.status or 'passed'}>"
 
 
-class SearchTree:
+class SearchTree(Drawable):
     """`nodes` are in the order they were made, the root first; `steps` also counts those that did not fit.
 
     `complete` says that the search ran to its end. Otherwise `stopped` is the limit or error that ended it, if any.
-    It prints as `--tree` does.
+    It prints as `--tree` does, or if `full` is set, as `--full-tree` does.
     """
+
+    full = False
 
     def __init__(self, retracer: Retracer) -> None:
         self.subject = retracer.subject
@@ -92,16 +99,19 @@ class SearchTree:
 
         export([self], path)
 
+    def room(self, asked: int | None, usual: int) -> int:
+        """How many rows a drawing has."""
+        return asked or (len(self.nodes) if self.full else usual)
+
     def __repr__(self) -> str:
-        from funlog.workbench.views.outline import summary
+        from funlog.workbench.views.rows import summary
 
         return f"<SearchTree: {summary(self)}>"
 
-    def __str__(self) -> str:
-        from funlog.workbench.views.lines import plain
+    def lines(self, width: int) -> Iterable[Line]:
         from funlog.workbench.views.tree import tree_lines
 
-        return plain(tree_lines(self))
+        return tree_lines(self, width)
 
     def _repr_html_(self) -> str:
         from funlog.workbench.views.html import tree_fragment

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from funlog.engine.stats import RuleCount, Stats
 from funlog.engine.strategy import Elementary, Strategy, StrategyLike
 from funlog.launch.start import strategy_of
 from funlog.program import Program, program_or_default
+from funlog.workbench.drawable import Drawable
 from funlog.workbench.inventory import Inventory
 
+if TYPE_CHECKING:
+    from funlog.workbench.views.lines import Line
 
-class RuleUsage:
+
+class RuleUsage(Drawable):
     """`rules` has the counts of each rule, also of those that were never tried. It prints as `--stats` does."""
 
     def __init__(self, stats: Stats, inventories: Iterable[Inventory]) -> None:
@@ -29,11 +34,12 @@ class RuleUsage:
     def never_fired(self) -> list[Elementary]:
         return [count.rule for count in self.rules if not count.reductions]
 
-    def __str__(self) -> str:
-        from funlog.workbench.views.lines import plain
+    def lines(self, width: int) -> Iterable[Line]:
         from funlog.workbench.views.usage import usage_lines
 
-        return plain(usage_lines(self))
+        return usage_lines(self, width)
+
+    __repr__ = Drawable.__str__
 
 
 def rule_usage(stats: Stats, strategy: StrategyLike | None = None, *, program: Program | None = None) -> RuleUsage:

@@ -1,5 +1,6 @@
 import itertools
 import json
+import re
 import sys
 
 import pytest
@@ -111,7 +112,7 @@ def test_the_tree_shows_marks_and_failures(unify):
 
 def test_a_state_at_the_depth_bound_is_neither_a_result_nor_a_dead_end(unify):
     _, out, err = unify("f(xs___)", "f(a)", "--flat", "f", "--depth", "2", "--tree", "--trace")
-    assert err.count("✓ result") == err.count("\nresult ") + 1 == len(out.splitlines()) == 2
+    assert err.count("✓ result") == len(re.findall(r"result \d+:", err)) == len(out.splitlines()) == 2
     assert "CutOff → below the depth bound  … open" in err
     assert all("no solution" in line for line in err.splitlines() if "dead end" in line)
 

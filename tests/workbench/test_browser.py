@@ -38,7 +38,7 @@ def page(browser, tmp_path):
 
 
 def test_branches_fold_and_unfold(page, program):
-    find = page(search_tree([3, 1, 2], "Until(Id, perm)", program=program))
+    find = page(search_tree([3, 1, 2], "Until(Id, perm)", program=program, full=True))
     revisit, branch = find(".revisit"), find(".tree details details:last-child > summary")
     seen = [revisit.is_displayed()]
     for control in (branch, branch, find("#fold"), find("#unfold")):
@@ -46,6 +46,15 @@ def test_branches_fold_and_unfold(page, program):
         seen.append(revisit.is_displayed())
     assert seen == [True, False, True, False, True]
     assert find(".derivations details:last-child .lines").text.endswith("[2, 1, 3]")
+
+
+def test_the_results_come_first_and_the_way_to_them_stands_out(page):
+    find = page(search_tree(0, "Repeat((n_ /; n < 90 :> n + 1) | (_ :> 0) | (7 :> stray), (90 :> found))"))
+    result, on_the_way, astray = find(".result"), find(".tree .next.on-the-way"), find(".tree .leaf:not(.on-the-way)")
+    assert result.location["y"] < find(".tree").location["y"] < 400
+    assert "stray" in astray.text
+    for name in ("font-weight", "background-color"):
+        assert on_the_way.value_of_css_property(name) != astray.value_of_css_property(name)
 
 
 def test_the_page_follows_the_system_and_the_button_between_light_and_dark(page, browser):

@@ -7,6 +7,7 @@ from argparse import ArgumentParser
 import pytest
 
 from funlog import Program, load, read_derivations, replay, strategy, term
+from funlog.cli.main import main
 from funlog.console.options import add_run_options
 from funlog.console.session import Session
 from funlog.engine.trail import Observer
@@ -91,7 +92,7 @@ def test_a_stream_that_cannot_take_the_signs_gets_ascii(funlog, monkeypatch):
     stream = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
     monkeypatch.setattr(sys, "stderr", stream)
     funlog("One(up)", "f(1)", "--tree")
-    assert stream.buffer.getvalue().splitlines()[1] == b"`- up > f(<2>)  * result 1"
+    assert stream.buffer.getvalue().splitlines()[2] == b"`- up > f(<2>)  * result 1"
 
 
 def test_a_command_may_bring_its_own_notation_trace_and_observer(capsys):
@@ -110,7 +111,7 @@ def test_a_command_may_bring_its_own_notation_trace_and_observer(capsys):
     with Session(parser.parse_args(["--trace", "--tree"]), own_trace=True) as session:
         found = session.results(term("a"), strategy("a :> b"), Program(), notation=Shouting(), observer=counter)
         assert next(found) is term("b")
-    assert capsys.readouterr().err.splitlines()[:2] == ["A", "└─ (a :> b) → B  ✓ result 1"]
+    assert capsys.readouterr().err.splitlines()[:3] == ["result 1 is B", "A", "└─ (a :> b) → B  ✓ result 1"]
     assert counter.steps == 1
 
 
@@ -118,3 +119,9 @@ def test_a_plain_run_imports_none_of_this():
     imported = command("apply", "a :> b", "a", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "funlog.console.session" in imported
     assert " funlog.workbench" not in imported
+
+
+def test_the_full_tree_has_a_row_for_every_step(capsys):
+    for flag, rows in (("--tree", 17), ("--full-tree", 98)):
+        assert main(["run", str(ROOT / "examples" / "jugs.fl"), flag]) == 0
+        assert capsys.readouterr().err.count(" → ") == rows

@@ -9,20 +9,38 @@ def leaves(tree):
     return [(str(node.term), node.status) for node in tree.nodes if not node.children]
 
 
+MOVES = "(a :> b) | (a :> c) | (a :> d) | (b :> a) | (b :> b) | (c :> e)"
+BRANCHING = f"Test((a :> t)) >> Repeat({MOVES}, (e :> z) | (c :> z))"
+
+
 def test_results_dead_ends_revisits_and_tests_are_marked():
-    moves = "(a :> b) | (a :> c) | (a :> d) | (b :> a) | (c :> e)"
-    assert str(search_tree("a", f"Test((a :> t)) >> Repeat({moves}, (e :> z) | (c :> z))")).splitlines() == [
-        "a",
-        "├─ (a :> t) → t  ? test",
-        "├─ (a :> b) → b",
-        "│  (b :> a) → a  ↺ revisit",
-        "├─ (a :> c) → c",
-        "│  ├─ (c :> e) → e",
-        "│  │  (e :> z) → z  ✓ result 1",
-        "│  └─ (c :> z) → z  = result 1",
-        "└─ (a :> d) → d  ✗ dead end",
-        "8 steps, 1 result",
+    assert str(search_tree("a", BRANCHING)).splitlines() == [
+        "result 1 is z",
+        "● a",
+        "  ├─ (a :> t) → t  ? test",
+        "  ├─ (a :> b) → b  ↺ 2 revisits",
+        "● ├─ (a :> c) → c",
+        "● │  ├─ (c :> e) → e",
+        "● │  │  (e :> z) → z  ✓ result 1",
+        "  │  └─ (c :> z) → z  = result 1",
+        "  └─ (a :> d) → d  ✗ dead end",
+        "9 steps, 1 result",
     ]
+
+
+def test_a_full_tree_folds_nothing_and_leaves_nothing_out(program):
+    assert str(search_tree("a", BRANCHING, full=True)).splitlines()[3:6] == [
+        "  ├─ (a :> b) → b",
+        "  │  ├─ (b :> a) → a  ↺ revisit",
+        "  │  └─ (b :> b) → b  ↺ revisit",
+    ]
+    tree = search_tree([5, 4, 3, 2, 1], "Until(Id, perm)", program=program, full=True)
+    assert str(tree).count(" → ") == tree.steps == 600
+
+
+def test_only_the_first_results_lead_the_tree(program):
+    lines = str(search_tree(0, "Until(Id, up)", program=program, limit=25)).splitlines()
+    assert lines[9:12] == ["result 10 is 9", "… and 15 more", "0  ✓ result 1"]
 
 
 def test_shared_prefixes_are_merged_but_other_positions_are_not(program):
@@ -59,8 +77,9 @@ def test_every_step_and_result_is_drawn_or_counted(subject, strategy, max_nodes,
     *lines, _ = str(tree).splitlines()
     omissions = re.findall(r"… ([\d,]+) steps?(?: and ([\d,]+) results?)? left out", str(tree))
     steps, results = (sum(int(row[i].replace(",", "") or 0) for row in omissions) for i in (0, 1))
-    assert steps > 0
-    assert steps + sum(" → " in line for line in lines) == tree.steps
+    revisits = sum(map(int, re.findall(r"↺ (\d+) revisit", str(tree))))
+    assert steps + revisits > 0
+    assert steps + revisits + sum(" → " in line for line in lines) == tree.steps
     assert results + sum("✓" in line for line in lines) == len(tree.results)
     assert len(tree.nodes) <= max_nodes
     assert len(lines) < 400

@@ -9,10 +9,11 @@ from rich.cells import cell_len, set_cell_size
 
 from funlog.errors import printable
 
-# Pieces of printable text, each with the name of its style.
+# Pieces of printable text, each with the names of its styles.
 Line: TypeAlias = list[tuple[str, str]]
 
 WIDTH = 80
+NARROWEST = 40
 MAX_DRAWN = 200  # steps in one trace or tree
 GAP = "…"
 

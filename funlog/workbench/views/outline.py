@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from funlog.errors import counted
-from funlog.workbench.derivation import rewritten
 from funlog.workbench.tree import Node, SearchTree
-from funlog.workbench.views.excerpt import excerpt
-from funlog.workbench.views.lines import GAP, Line, width_of
-from funlog.workbench.views.phrases import rule_name
-
-_SIGNS = {"result": "✓", "repeated result": "=", "revisit": "↺", "dead end": "✗", "test": "?", "open": GAP}
+from funlog.workbench.views.lines import GAP
 
 
 class Omission(NamedTuple):
@@ -24,44 +20,29 @@ class Omission(NamedTuple):
         return f"{GAP} {counted(self.steps, 'step')}{results} left out"
 
 
+class Row(NamedTuple):
+    """`revisits` are the children of the node that are folded into it."""
+
+    item: Node | Omission
+    leads_to_result: bool
+    revisits: Sequence[Node] = ()
+
+
 class Branch(NamedTuple):
     """Steps that follow one another with no choice between them, and the branches after the last."""
 
-    rows: list[Node | Omission]
+    rows: list[Row]
     branches: list[Branch]
 
 
-def outline(tree: SearchTree, most: int, deepest: int | None = None) -> Branch:
-    """About `most` nodes: those on the way to the first results, and then those nearest to the root."""
-    chains = _chains(tree)
-    # A long chain keeps its two ends. The more chains there are to share the room, the shorter these are.
-    ends = most if len(tree.nodes) <= most + 1 else max(1, most // min(2 * (len(chains) - 1), 20))
-    rows = {first: _shortened(chain, ends) for first, chain in chains.items()}
-    chosen = _choose(tree, chains, {first: len(row) for first, row in rows.items()}, most)
-    sizes = _sizes(tree)
-    top = Branch(rows[tree.root], [])
-    waiting = [(tree.root, top, 0)]
-    while waiting:
-        first, branch, depth = waiting.pop()
-        last = chains[first][-1]
-        hidden = [Omission(last.unrecorded_steps, last.unrecorded_results)]
-        for child in last.children:
-            if child in chosen and depth != deepest:
-                branch.branches.append(Branch(rows[child], []))
-                waiting.append((child, branch.branches[-1], depth + 1))
-            else:
-                hidden.append(sizes[child])
-        if (rest := _total(hidden)).steps:
-            if branch.branches or last is tree.root:
-                branch.branches.append(Branch([rest], []))
-            else:
-                branch.rows.append(rest)
-    return top
+def outline(tree: SearchTree, most: int, *, folded: bool, deepest: int | None = None) -> Branch:
+    """About `most` rows: those on the way to the first results, and then those nearest to the root."""
+    return _Outliner(tree, folded).outline(most, deepest)
 
 
-def numbered(top: Branch) -> list[tuple[int | None, Node | Omission]]:
+def numbered(top: Branch) -> list[tuple[int | None, Row]]:
     """The rows from top to bottom, each with the index of its parent."""
-    rows: list[tuple[int | None, Node | Omission]] = []
+    rows: list[tuple[int | None, Row]] = []
     waiting: list[tuple[int | None, Branch]] = [(None, top)]
     while waiting:
         parent, branch = waiting.pop()
@@ -72,49 +53,88 @@ def numbered(top: Branch) -> list[tuple[int | None, Node | Omission]]:
     return rows
 
 
-def _chains(tree: SearchTree) -> dict[Node, list[Node]]:
-    """The runs of only children, by their first node. The root is a run of its own."""
-    chains: dict[Node, list[Node]] = {}
-    for first in tree.nodes:
-        if first.parent is None or not _goes_straight_on(first.parent):
-            chain = chains[first] = [first]
-            while _goes_straight_on(chain[-1]):
-                chain.append(chain[-1].children[0])
-    return chains
+class _Outliner:
+    def __init__(self, tree: SearchTree, folded: bool) -> None:
+        self._root = tree.root
+        self._folded = {node for node in tree.nodes[1:] if node.status == "revisit"} if folded else set()
+        self._children = {
+            node: [child for child in node.children if child not in self._folded]
+            for node in tree.nodes
+            if node not in self._folded
+        }
+        self._sizes = _sizes(tree)
+        self._chains = {node: self._chain(node) for node in self._children if not self._goes_straight_on(node.parent)}
 
+    def outline(self, most: int, deepest: int | None) -> Branch:
+        # A long chain keeps its two ends. The more chains there are to share the room, the shorter these are.
+        fits = len(self._children) <= most + 1
+        ends = most if fits else max(1, most // min(2 * (len(self._chains) - 1), 20))
+        rows = {first: self._shortened(chain, ends) for first, chain in self._chains.items()}
+        chosen = self._choose({first: len(row) for first, row in rows.items()}, most)
+        top = Branch(rows[self._root], [])
+        waiting = [(self._root, top, 0)]
+        while waiting:
+            first, branch, depth = waiting.pop()
+            last = self._chains[first][-1]
+            hidden = [Omission(last.unrecorded_steps, last.unrecorded_results)]
+            for child in self._children[last]:
+                if child in chosen and depth != deepest:
+                    branch.branches.append(Branch(rows[child], []))
+                    waiting.append((child, branch.branches[-1], depth + 1))
+                else:
+                    hidden.append(self._sizes[child])
+            if (rest := _total(hidden)).steps:
+                if branch.branches or last is self._root:
+                    branch.branches.append(Branch([Row(rest, bool(rest.results))], []))
+                else:
+                    branch.rows.append(Row(rest, bool(rest.results)))
+        return top
 
-def _goes_straight_on(node: Node) -> bool:
-    return len(node.children) == 1 and node.parent is not None and not node.unrecorded_steps
+    def _chain(self, first: Node) -> list[Node]:
+        """The run of only children that begins with `first`. The root is a run of its own."""
+        chain = [first]
+        while self._goes_straight_on(chain[-1]):
+            chain.append(self._children[chain[-1]][0])
+        return chain
 
+    def _goes_straight_on(self, node: Node | None) -> bool:
+        if node is None or node is self._root:
+            return False
+        return len(self._children[node]) == 1 and not node.unrecorded_steps
 
-def _shortened(chain: list[Node], ends: int) -> list[Node | Omission]:
-    middle = chain[ends:-ends]
-    if len(middle) < 2:
-        return list(chain)
-    return [*chain[:ends], Omission(len(middle), sum(node.status == "result" for node in middle)), *chain[-ends:]]
+    def _shortened(self, chain: list[Node], ends: int) -> list[Row]:
+        rows = [
+            Row(node, bool(self._sizes[node].results), [child for child in node.children if child in self._folded])
+            for node in chain
+        ]
+        middle = slice(ends, -ends)
+        if len(rows[middle]) >= 2:
+            steps = sum(1 + len(row.revisits) for row in rows[middle])
+            results = sum(node.status == "result" for node in chain[middle])
+            rows[middle] = [Row(Omission(steps, results), rows[ends].leads_to_result)]
+        return rows
 
-
-def _choose(tree: SearchTree, chains: dict[Node, list[Node]], costs: dict[Node, int], room: int) -> set[Node]:
-    first_of = {node: first for first, chain in chains.items() for node in chain}
-    chosen = {tree.root}
-    for result in sorted((node for node in tree.nodes if node.status == "result"), key=lambda node: node.result or 0):
-        way, first = [], first_of[result]
-        while first not in chosen and first.parent is not None:
-            way.append(first)
-            first = first_of[first.parent]
-        if (cost := sum(costs[first] for first in way)) > room:
-            break
-        chosen.update(way)
-        room -= cost
-    waiting = deque(tree.root.children)
-    while waiting:
-        first = waiting.popleft()
-        if first not in chosen and room > 0:
-            chosen.add(first)
-            room -= costs[first]
-        if first in chosen:
-            waiting += chains[first][-1].children
-    return chosen
+    def _choose(self, costs: dict[Node, int], room: int) -> set[Node]:
+        first_of = {node: first for first, chain in self._chains.items() for node in chain}
+        chosen = {self._root}
+        for result in sorted((node for node in first_of if node.status == "result"), key=lambda node: node.result or 0):
+            way, first = [], first_of[result]
+            while first not in chosen and first.parent is not None:
+                way.append(first)
+                first = first_of[first.parent]
+            if (cost := sum(costs[first] for first in way)) > room:
+                break
+            chosen.update(way)
+            room -= cost
+        waiting = deque(self._children[self._root])
+        while waiting:
+            first = waiting.popleft()
+            if first not in chosen and room > 0:
+                chosen.add(first)
+                room -= costs[first]
+            if first in chosen:
+                waiting += self._children[self._chains[first][-1]]
+        return chosen
 
 
 def _sizes(tree: SearchTree) -> dict[Node, Omission]:
@@ -127,45 +147,3 @@ def _sizes(tree: SearchTree) -> dict[Node, Omission]:
 
 def _total(parts: list[Omission]) -> Omission:
     return Omission(sum(part.steps for part in parts), sum(part.results for part in parts))
-
-
-def summary(tree: SearchTree) -> str:
-    ending = "" if tree.complete else f"; {tree.stopped or 'no more were asked for'}"
-    return f"{counted(tree.steps, 'step')}, {counted(len(tree.results), 'result')}{ending}"
-
-
-def row_line(row: Node | Omission, width: int) -> Line:
-    """The rule, the term that it led to with the rewritten part marked, and how the search went on from there."""
-    if isinstance(row, Omission):
-        return [(str(row), "faint")]
-    start, end = step_title(row, width // 3), verdict(row)
-    end = [("  ", ""), *end] if end else []
-    start += [(": " if row.level else " → ", "faint")] if start else []
-    return [*start, *term_line(row, width - width_of(start + end)), *end]
-
-
-def step_title(node: Node, width: int) -> Line:
-    if node.reduction is None:
-        return []
-    level = node.level
-    where = [(f"where{f' ×{level}' * (level > 1)}: ", "faint")] if level else []
-    return [*where, (rule_name(node.reduction.rule, width - width_of(where) // 2), "rule")]
-
-
-def term_line(node: Node, width: int) -> Line:
-    setting, seen = node.tree.retracer.setting, node.glimpse(width)
-    if seen is None:
-        return excerpt(node.term, setting.notation, width)
-    step = seen.step
-    # In a clause, the row above shows another term than the one that was rewritten.
-    start = [*excerpt(step.before, setting.notation, width // 2, step.position), (" → ", "faint")] if node.level else []
-    after, place = rewritten(step.before, step.position, step.reduct, setting.program.theory)
-    return [*start, *excerpt(after, setting.notation, width - width_of(start), place, step.redex)]
-
-
-def verdict(node: Node) -> Line:
-    status = node.status
-    if status is None:
-        return []
-    words = f"result {node.result}" if node.result else status
-    return [(f"{_SIGNS[status]} {words}", status.replace(" ", "-"))]
