@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
@@ -11,6 +11,7 @@ from funlog.engine.scope import Scope
 from funlog.engine.stack import Frame, Outcome, Stack, State, bottom
 from funlog.engine.stats import Stats
 from funlog.engine.trail import Observer, Reduction, Trail, Visit
+from funlog.errors import LimitExceeded
 from funlog.evaluation.evaluate import Bindings
 from funlog.resources.budget import Budget, out_of_memory, too_deep
 from funlog.resources.collector import Collector
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 # In a breadth-first search, a depth-first part gives way to the others after this many steps.
 _STEPS_PER_TURN = 10_000
+_RECENT_STEPS = 32
 
 Thread: TypeAlias = "list[Iterator[State] | Scope]"
 
@@ -71,6 +73,11 @@ class Run:
         # What frames keep for the length of this run. Values with a `close` method are closed at its end.
         self.scratch: dict[object, Any] = {}
         self.collector = Collector()
+        # `on_stop` may add to the error when a limit or Ctrl-C ends the run. It can use `recent`, the last steps that
+        # went through `step`, and `last_term`, which code with a loop of its own sets when it is stopped.
+        self.on_stop: Callable[[Run, BaseException], None] | None = None
+        self.recent: deque[tuple[Elementary, Term, Term]] = deque(maxlen=_RECENT_STEPS)
+        self.last_term: Term | None = None
 
     def results(self, term: Term, frame: Frame) -> Generator[Term, None, None]:
         """The results of `frame` on `term`. While one is handed out, `trail` is its derivation."""
@@ -91,6 +98,10 @@ class Run:
         except MemoryError:
             self.choices.clear()
             raise out_of_memory() from None
+        except (LimitExceeded, KeyboardInterrupt) as stop:
+            if self.on_stop is not None:
+                self.on_stop(self, stop)
+            raise
         finally:
             self.choices.clear()
             self.threads.clear()
@@ -154,6 +165,7 @@ class Run:
     def step(self, rule: Elementary, before: Term, after: Term, bindings: Bindings, pending: Stack) -> State:
         """Counts and records a reduction, and gives the state after it."""
         self.budget.count_steps()
+        self.recent.append((rule, before, after))
         if self.stats is not None:
             self.stats.count_of(rule).reductions += 1
         if self.observer is not None:
