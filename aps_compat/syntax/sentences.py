@@ -10,7 +10,7 @@ from aps_compat.syntax.expressions import Group, Item, is_signs, is_word, part_o
 from funlog.errors import ParseError, Span
 from funlog.syntax.parser import Grammar, Token, character_advice
 
-COMMENTS = r'"(?:[^"\\]|\\[\s\S])*+"|(/\*[\s\S]*?\*/)'
+COMMENTS = r'"(?>[^"\\]|\\[\s\S])*+"|(/\*[\s\S]*?\*/)'
 
 _GRAMMAR = Grammar(
     os.path.join(os.path.dirname(__file__), "aplan.lark"),
