@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from importlib import import_module
 from typing import NoReturn
 
 from funlog import __version__
@@ -29,9 +28,12 @@ def _parser() -> ArgumentParser:
 
 
 def _execute(arguments: Namespace) -> int:
-    is_sort = arguments.synthesize is not None or arguments.input.lower().endswith(".sort")
-    status: int = import_module("aps_compat.sorts.cli" if is_sort else "aps_compat.command").execute(arguments)
-    return status
+    """Each kind of file needs only its own half of the package, so that is imported here."""
+    if arguments.synthesize is not None or arguments.input.lower().endswith(".sort"):
+        from aps_compat.sorts.cli import execute
+    else:
+        from aps_compat.command import execute
+    return execute(arguments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Generator
 
 from aps_compat.module import Module
 from aps_compat.runtime.builtins import write
@@ -12,29 +11,22 @@ from aps_compat.syntax.sentences import COMMENTS
 from funlog.console.process import Status
 from funlog.console.session import Session
 from funlog.engine.stats import Stats
-from funlog.engine.strategy import Strategy
-from funlog.program import Program
 from funlog.syntax.files import read_source
-from funlog.terms import Term
 
 
 def execute(arguments: Namespace) -> int:
     """With `-e`, the task is run first only if `-t` names it."""
-    # The session knows nothing of rules that are called as functions, so it can neither count nor trace them.
+    # APS has its own criteria for counts, and a trace says which call it belongs to.
     with Session(Namespace(**{**vars(arguments), "stats": False}), own_trace=True) as session:
         session.stats = Stats() if arguments.stats else None
         module = Module(read_source(arguments.input, COMMENTS), budget=session.budget)
         machine = module.machine
-
-        def start(term: Term, strategy: Strategy, program: Program) -> Generator[Term, None, None]:
-            return session.results(term, strategy, program, only_first=True)
-
-        machine.start = start
+        machine.start = lambda term, strategy: session.results(term, strategy, machine.program, distinct=False)
+        machine.is_watched = bool(arguments.trace or arguments.tree or arguments.export or arguments.explain)
         if arguments.trace:
             from aps_compat.views.trace import Tracer
 
-            tracer = Tracer(machine, session)
-            machine.start, machine.on_call = tracer.start, tracer.show_call
+            machine.start = Tracer(machine, session).start
         if sys.stdout.isatty():
             machine.before_output = session.progress.clear
         try:

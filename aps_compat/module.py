@@ -19,7 +19,8 @@ from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError, FunLogError, Source
 from funlog.program import Program
 from funlog.resources.budget import Budget, too_deep
-from funlog.resources.cpython import Collector, deep_recursion
+from funlog.resources.collector import Collector
+from funlog.resources.depth import deep_recursion
 from funlog.syntax.files import read_source
 from funlog.terms import Symbol, Term
 
@@ -51,7 +52,7 @@ class Module:
 
     @property
     def program(self) -> Program:
-        """The funlog program that `rules` must be run in."""
+        """The funlog program that `rules` and `solver` must be run in. It reads and shows terms as APLAN."""
         return self.machine.program
 
     def run(self, name: str = "task") -> None:
@@ -100,15 +101,20 @@ class Module:
         with self._running():
             return self.machine.label_of(system_of(self.machine, self._value_of(name)))
 
+    def solver(self) -> Strategy:
+        """The strategy that takes a problem to each of its answers. It must be run in `program`."""
+        from aps_compat.solver.rules import solve
+
+        return solve()
+
     def answers(self, problem: str | Term) -> Iterator[tuple[Term, ...]]:
         """The values of `V(1)`, `V(2)` and so on in each answer to a problem, found as they are asked for."""
-        from aps_compat.runtime.solving import solved
-
-        rest = self.term(problem) if isinstance(problem, str) else problem
-        while rest is not FAIL:
+        rest = Node(self.term(problem) if isinstance(problem, str) else problem)
+        while rest.term is not FAIL:
             with self._running():
-                found = solved(self.machine, rest)
-            answer, rest = found.args if found.head is ALTERNATIVE else (found, FAIL)
+                found = self.machine.solving.solve(rest)
+                first, rest = found.args if found.head is ALTERNATIVE else (found, Node(FAIL))
+                answer = first.frozen()
             if answer is not FAIL:
                 yield answer.args
 
@@ -127,7 +133,7 @@ class Module:
         collector = Collector()
         collector.relax()  # its passes over a growing graph of nodes would take most of the time
         try:
-            with deep_recursion:
+            with deep_recursion, machine.budget:
                 try:
                     yield
                 except RecursionError:

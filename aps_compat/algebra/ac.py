@@ -69,7 +69,7 @@ def ordered(root: Term, table: Mapping[Symbol, Operation], fractions: Fractions)
     return done[root]
 
 
-def _order(term: Term) -> tuple[Any, ...]:
+def order(term: Term) -> tuple[Any, ...]:
     """Numbers come last. Names go by code point, as in a `.sort` file: its printed module compares them with `mrg`."""
     kind, *rest = sort_key(term)
     return value_of(term) is not None, kind, *([term.name] if isinstance(term, Symbol) else rest)
@@ -87,7 +87,7 @@ def _counted(items: list[Term], operation: Operation, fractions: Fractions) -> l
             base, count = item.args if item.head is operation.iteration and len(item.args) == 2 else (item, ONE)
             counts.setdefault(base, []).append(count)
     result = []
-    for base in sorted(counts, key=_order):
+    for base in sorted(counts, key=order):
         count = _total(counts[base], fractions)
         if count is not ZERO:
             is_bare = count is ONE or base is operation.neutral or base is operation.annihilator
@@ -116,5 +116,5 @@ def _distinct(items: list[Term], operation: Operation) -> list[Term]:
         signs.setdefault(base, set()).add(negated)
     if operation.outermost is not None and any(len(both) == 2 for both in signs.values()):
         return [operation.outermost]
-    bases = sorted(signs, key=_order)
+    bases = sorted(signs, key=order)
     return [negation(base) if negation and negated else base for base in bases for negated in sorted(signs[base])]

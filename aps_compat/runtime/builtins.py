@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from importlib import import_module
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from aps_compat.algebra.operations import select, value_of
@@ -12,7 +12,7 @@ from aps_compat.runtime.nodes import Node, spread
 from aps_compat.syntax.heads import ARRAY, COMMA, COPIES, EMPTY, NIL, ONE, RAT, members, truth
 from aps_compat.syntax.tree import Syntax
 from funlog.errors import EvaluationError
-from funlog.terms import Integer, String, Term, compound, forms, integer, transform
+from funlog.terms import Integer, String, Symbol, Term, compound, forms, integer, transform
 
 if TYPE_CHECKING:
     from aps_compat.runtime.machine import Machine
@@ -23,37 +23,59 @@ B = TypeVar("B", bound=Body)
 
 MARK_OF_ARRAY = ONE
 
-# The number of arguments and the body; or the module that defines the procedure, which is imported on first use.
-BUILTINS: dict[str, tuple[int, Body] | str] = {
-    **dict.fromkeys(("solve", "unify", "unf", "rename"), "aps_compat.runtime.solving"),
-    **dict.fromkeys(
-        (
-            *("applr", "appls", "ntb", "nbt", "applytb", "applybt", "ntr", "lmt", "ntb2", "can_right", "ntb0"),
-            *("ntb0s", "can_ord", "can_up", "can_ord2", "can_up2", "can_ord3", "can_up3", "can_atr", "can_atr_up"),
-            *("depth", "lisp", "stb", "nset"),
-        ),
-        "aps_compat.runtime.rewriting",
-    ),
+
+class Table(dict[str, tuple[int, Body]]):
+    """Internal procedures by name, each with the number of its arguments."""
+
+    def add(self, name: str, count: int) -> Callable[[B], B]:
+        def register(body: B) -> B:
+            self[name] = count, body
+            return body
+
+        return register
+
+
+_BASIC = Table()
+builtin = _BASIC.add
+
+
+def _rewriting() -> Table:
+    from aps_compat.runtime.rewriting import PROCEDURES
+
+    return PROCEDURES
+
+
+def _unifying() -> Table:
+    from aps_compat.runtime.unifying import PROCEDURES
+
+    return PROCEDURES
+
+
+# The procedures whose modules are imported on first use, to keep start-up short.
+_LATE: dict[Callable[[], Table], str] = {
+    _rewriting: """applr appls ntb nbt applytb applybt ntr lmt ntb2 can_right ntb0 ntb0s can_ord can_up can_ord2 can_up2
+        can_ord3 can_up3 can_atr can_atr_up depth lisp stb nset""",
+    _unifying: "solve unify unf rename _axioms _eliminate",
 }
 
 
-def builtin(name: str, count: int) -> Callable[[B], B]:
-    def register(body: B) -> B:
-        BUILTINS[name] = count, body
-        return body
-
-    return register
+def builtins_of(machine: Machine) -> dict[Term, Builtin]:
+    tables = {lambda: _BASIC: list(_BASIC), **{table: names.split() for table, names in _LATE.items()}}
+    return {Symbol(name): Builtin(machine, name, table) for table, names in tables.items() for name in names}
 
 
 class Builtin:
-    def __init__(self, machine: Machine, name: str) -> None:
+    def __init__(self, machine: Machine, name: str, table: Callable[[], Table]) -> None:
         self._machine = machine
         self._name = name
+        self._table = table
+
+    @cached_property
+    def _entry(self) -> tuple[int, Body]:
+        return self._table()[self._name]
 
     def call(self, argument: Node, site: Syntax | None) -> Node:
-        while isinstance(entry := BUILTINS[self._name], str):
-            import_module(entry)
-        count, body = entry
+        count, body = self._entry
         args = spread(argument, count, self._name)
         self._machine.calls.append((site, self._name))
         result = body(self._machine, args)
@@ -147,9 +169,7 @@ builtin("ord", 1)(lambda machine, args: overwrite(args[0], machine.canonical.ord
 
 def write(machine: Machine, term: Term, end: str) -> None:
     output = machine.output()
-    for index, chunk in enumerate(machine.notation.chunks(term)):
-        if index:  # a small graph can spell more text than any timeout allows
-            machine.budget.check_time()
+    for chunk in machine.notation.chunks(term):
         output.write(chunk)
     if end:
         output.write(end)
@@ -165,7 +185,7 @@ def _natural(term: Term) -> Term:
 builtin("print", 1)(lambda machine, args: write(machine, args[0].frozen(), ""))
 builtin("prn", 1)(lambda machine, args: write(machine, args[0].frozen(), "\n"))
 builtin("prnpl", 1)(lambda machine, args: write(machine, transform(args[0].frozen(), _natural), "\n"))
-BUILTINS["prn_rat"] = BUILTINS["prnpl"]
+_BASIC["prn_rat"] = _BASIC["prnpl"]
 
 
 @builtin("put", 1)

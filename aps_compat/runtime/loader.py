@@ -30,6 +30,7 @@ class Loader:
         self._assigned: str | None = None
         self._references: dict[Syntax, Node] = {}
         self._reader = ExpressionReader(machine.signature, self._value_of)
+        machine.notation.read_term = lambda span: self.read_expression(span).term
         machine.names[Symbol("mark_ar")] = Node(MARK_OF_ARRAY)
 
     def load(self, source: Source, *, standard: bool = False) -> None:
@@ -45,7 +46,7 @@ class Loader:
                     if machine.signature.declare(*description, standard=standard).head is RAT:
                         machine.canonical.use(Fractions.AS_RAT)
             elif isinstance(sentence, Assignment):
-                self._assign(sentence)
+                self._assign(sentence, standard)
             else:
                 self._include(sentence, standard)
         self._open_files.pop()
@@ -80,12 +81,14 @@ class Loader:
             raise self._machine.undeclared(symbol, name.span)
         return symbol
 
-    def _assign(self, assignment: Assignment) -> None:
+    def _assign(self, assignment: Assignment, standard: bool) -> None:
         name = self._declared(assignment.name)
         self._assigned, self._references = name.name, {}
         value = self._reader.read(assignment.items, assignment.name.span)
         self._machine.names[name] = self._with_references(value) if self._references else Node(value.term)
         self._machine.remember(name.name, value)
+        if standard:
+            self._machine.library_values[name] = value.term
 
     def _value_of(self, name: Token) -> Syntax:
         """`VAL name`. In the name's own assignment it is the empty object, so that no ring is made."""

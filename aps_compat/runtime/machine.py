@@ -5,19 +5,20 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
-from functools import partial
-from typing import TYPE_CHECKING, Protocol, TextIO
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Protocol, TextIO, TypeAlias
 
-from aps_compat.runtime.builtins import BUILTINS, Builtin
+from aps_compat.runtime.builtins import builtins_of
 from aps_compat.runtime.canonical import Canonical
 from aps_compat.runtime.expressions import is_definition
 from aps_compat.runtime.nodes import Node
+from aps_compat.runtime.notation import ProgramNotation
 from aps_compat.runtime.procedures import Procedure
 from aps_compat.runtime.stacks import LEVELS_PER_STACK, on_new_stack
 from aps_compat.runtime.systems import HOLDS, RuleSystem, builder_of
-from aps_compat.syntax.heads import APPLY, ONE
+from aps_compat.solver.states import SOLVER
+from aps_compat.syntax.heads import APPLY, EMPTY, ONE
 from aps_compat.syntax.marks import Signature
-from aps_compat.syntax.printer import AplanNotation
 from aps_compat.syntax.tree import Syntax
 from funlog.combinators import Choice, Ref
 from funlog.engine.strategy import Strategy
@@ -26,12 +27,13 @@ from funlog.evaluation.builtins import Function
 from funlog.launch.start import start_run
 from funlog.program import Language, Program
 from funlog.resources.budget import Budget
-from funlog.resources.cpython import deep_recursion
-from funlog.rules.rule import Rule
+from funlog.resources.depth import deep_recursion
 from funlog.terms import Boolean, Symbol, Term, compound, forms
 
 if TYPE_CHECKING:
-    from aps_compat.solver.steps import Solver
+    from aps_compat.runtime.solving import Solving
+
+Results: TypeAlias = Generator[Term, None, None]
 
 _PROC, _RS = Symbol("proc"), Symbol("rs")
 
@@ -51,7 +53,7 @@ class Machine:
         self._output = output
         self.before_output: Callable[[], None] = lambda: None
         self.signature = Signature()
-        self.notation = AplanNotation(self.signature)
+        self.notation = ProgramNotation(self.signature)
         self.names: dict[Term, Node] = {}
         self.canonical = Canonical(self)
         self.program = Program()
@@ -60,14 +62,26 @@ class Machine:
         self.calls: list[tuple[Syntax | None, str]] = []
         self.systems: dict[str, RuleSystem] = {}
         self.strategies: dict[object, Strategy] = {}
-        self.solver: Solver | None = None
-        self.on_call: Callable[[Rule, dict[str, Term], Term, Term], None] | None = None
-        self.start: Callable[[Term, Strategy, Program], Generator[Term, None, None]] = self._start
+        # A command that records steps starts the runs itself. Results that are equal must not be merged.
+        self.start: Callable[[Term, Strategy], Results] = self._start
+        self.is_watched = False
+        self.library_values: dict[Term, Term] = {}
         self.library_files: set[str] = set()
         self._sources: dict[Term, tuple[str, Syntax]] = {}
         self._functions: dict[Term, Callee] = {}
-        self._builtins: dict[Term, Builtin] = {Symbol(name): Builtin(self, name) for name in BUILTINS}
+        self._builtins = builtins_of(self)
         self._nested_runs = 0
+
+    @cached_property
+    def solving(self) -> Solving:
+        from aps_compat.runtime.solving import Solving
+
+        return Solving(self)
+
+    def is_standard(self, name: Term) -> bool:
+        """Whether a name has the value that a library gave it. One that has no value at all counts as such."""
+        value = self.names.get(name)
+        return value is None or value.term is EMPTY or value.frozen() is self.library_values.get(name)
 
     def remember(self, name: str, value: Syntax) -> None:
         """Keeps the places of a name's initial value, and of the definitions within it."""
@@ -120,28 +134,30 @@ class Machine:
         self.budget.count_steps()
         self.budget.spend()
 
-    def label_of(self, system: RuleSystem, *, noting: bool = False) -> Strategy:
-        """The label under which the funlog program has the rules of `system`. See `RuleSystem.noting_rules`."""
-        label = f"{system.name} noting" if noting else system.name
-        if label not in self.program.labels:
-            self.program.declare(label, Choice(*(system.noting_rules() if noting else system.rules)))
-        return Ref(label)
+    def label_of(self, system: RuleSystem) -> Strategy:
+        """The label under which the funlog program has the rules of `system`."""
+        if system.name not in self.program.labels:
+            self.program.declare(system.name, Choice(*system.rules))
+        return Ref(system.name)
 
-    def rewrite(self, term: Term, strategy: Strategy, program: Program | None = None) -> Term | None:
-        """The first result of a strategy."""
+    def rewrite(self, term: Term, strategy: Strategy) -> Term | None:
+        """The result of a strategy that has at most one."""
+        results = self.start(term, strategy)
+        result = self.next_result(results)
+        results.close()
+        return result
+
+    def next_result(self, results: Results) -> Term | None:
         self._nested_runs += 1
         try:
             if self._nested_runs % LEVELS_PER_STACK == 0:
-                return on_new_stack(partial(self.rewrite, term, strategy, program), self.budget)
-            results = self.start(term, strategy, program or self.program)
-            result = next(results, None)
-            results.close()
-            return result
+                return on_new_stack(partial(self.next_result, results), self.budget)
+            return next(results, None)
         finally:
             self._nested_runs -= 1
 
-    def _start(self, term: Term, strategy: Strategy, program: Program) -> Generator[Term, None, None]:
-        return start_run(term, strategy, program=program, budget=self.budget, only_first=True)[1]
+    def _start(self, term: Term, strategy: Strategy) -> Results:
+        return start_run(term, strategy, program=self.program, budget=self.budget, distinct=False)[1]
 
     def declare_functions(self) -> None:
         """Gives the funlog program what right sides and strategies call. It is due after the marks have changed."""
@@ -149,10 +165,11 @@ class Machine:
             self.offer(builder_of(head), partial(self._build, head))
         self.offer(APPLY, self._apply)
         self.offer(HOLDS, lambda condition: Boolean(condition is ONE))
+        self.offer(SOLVER, lambda: self.solving.solver)
         self.offer(Symbol("can"), self.canonical.can)
         self.offer(Symbol("merge"), self.canonical.merged)
 
-    def offer(self, symbol: Symbol, function: Callable[..., Term]) -> None:
+    def offer(self, symbol: Symbol, function: Callable[..., Any]) -> None:
         self.program.extend(Language(functions={symbol: Function(function, pure=False)}))
 
     def _build(self, head: Symbol, *args: Term) -> Term:

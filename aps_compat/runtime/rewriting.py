@@ -6,16 +6,16 @@ from collections.abc import Callable
 from functools import partial
 
 from aps_compat import strategies
-from aps_compat.runtime.builtins import BUILTINS, builtin, overwrite
+from aps_compat.runtime.builtins import Table, overwrite
 from aps_compat.runtime.machine import Machine
 from aps_compat.runtime.nodes import Node
 from aps_compat.runtime.systems import RuleSystem
-from aps_compat.strategies.base import applied
 from aps_compat.syntax.heads import COMMA, truth
 from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError
 from funlog.terms import Symbol, Term
 
+PROCEDURES = Table()
 _YES, _RPAT = Symbol("yes"), Symbol("rpat")
 
 # How many rule systems each takes, and how many further arguments.
@@ -61,35 +61,23 @@ def _run(name: str, machine: Machine, args: list[Node]) -> None:
     overwrite(subject, result)
 
 
-BUILTINS.update({name: (1 + sum(counts), partial(_run, name)) for name, counts in _PARAMETERS.items()})
+PROCEDURES.update({name: (1 + sum(counts), partial(_run, name)) for name, counts in _PARAMETERS.items()})
 
 
-def _report(machine: Machine, right_side: Term | None) -> None:
-    machine.names[_YES] = Node(truth(right_side is not None))
-    if right_side is not None:
-        machine.names[_RPAT] = Node(right_side)
-
-
-@builtin("applr", 2)
-def _applr(machine: Machine, args: list[Node]) -> None:
-    subject, system = args[0], system_of(machine, args[1])
-    outcome = system.apply(subject, None)
-    if outcome is not None:
-        subject.assign(outcome[0])
-    _report(machine, outcome and system.right_side(outcome[1]))
-
-
-@builtin("appls", 2)
-def _appls(machine: Machine, args: list[Node]) -> None:
+def _at_root(machine: Machine, args: list[Node], repeating: bool) -> None:
     subject, system = args[0], system_of(machine, args[1])
     _name_systems(machine, [system])
-    strategy = _cached(machine, system, lambda: applied(machine.label_of(system, noting=True)))
-    result = machine.rewrite(subject.frozen(), strategy)
-    if result is not None:
-        overwrite(subject, result)
-    _report(machine, result and system.right_side(system.last_noted))
+    result, last = system.rewrite(subject, repeating)
+    subject.assign(result)
+    machine.names[_YES] = Node(truth(last is not None))
+    if last is not None:
+        machine.names[_RPAT] = Node(system.right_side(last))
 
 
-@builtin("depth", 1)
+PROCEDURES.add("applr", 2)(lambda machine, args: _at_root(machine, args, repeating=False))
+PROCEDURES.add("appls", 2)(lambda machine, args: _at_root(machine, args, repeating=True))
+
+
+@PROCEDURES.add("depth", 1)
 def _depth(machine: Machine, args: list[Node]) -> Term | None:
     return machine.rewrite(args[0].frozen(), _cached(machine, "depth", strategies.depth))

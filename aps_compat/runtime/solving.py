@@ -1,29 +1,63 @@
-"""The internal procedures of logic programming."""
+"""APLAN's `solve`: the solver's search, stopped at each answer, with what is left of it as the `rest`."""
 
 from __future__ import annotations
 
+from collections.abc import Generator
+from weakref import WeakKeyDictionary
+
 from aps_compat.runtime import records
-from aps_compat.runtime.builtins import builtin
 from aps_compat.runtime.machine import Machine
 from aps_compat.runtime.nodes import Node, term_of
-from aps_compat.solver.axioms import AXIOM_VARIABLE
-from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
-from aps_compat.solver.notation import StateNotation
-from aps_compat.solver.rules import solve
-from aps_compat.solver.steps import POSE, Solver
-from aps_compat.syntax.heads import ARRAY, EQUATION, FAIL
-from funlog.errors import EvaluationError, FunLogError
-from funlog.program import Language
-from funlog.terms import Integer, Symbol, Term, compound, transform
+from aps_compat.runtime.rewriting import system_of
+from aps_compat.solver.calculus import Solver
+from aps_compat.solver.problems import ProblemWriter, root_of
+from aps_compat.solver.rules import Search
+from aps_compat.syntax.heads import ALTERNATIVE, FAIL
+from funlog.terms import Symbol, Term
 
-_SOLVE = solve()
+_SOLVE_RS = Symbol("solve_rs")
 
 
-class _Host:
+class _Remainder:
+    """The problem `untried`, and until it is first asked to go on, the run that has stopped before it."""
+
+    def __init__(self, untried: Term, run: tuple[Search, Generator[Term, None, None]] | None = None) -> None:
+        self.untried = untried
+        self.run = run
+
+
+class _RestNode(Node):
+    """A rest is written out only when it is looked into: that can take far longer than finding the answer did."""
+
+    __slots__ = ("_solving", "remainder")
+
+    def __init__(self, remainder: _Remainder, head: Symbol, solving: Solving) -> None:
+        super().__init__(None, head)
+        self.remainder = remainder
+        self._solving = solving
+
+    @property
+    def is_unwritten(self) -> bool:
+        return self.term is None and self._children is None
+
+    @property
+    def args(self) -> list[Node]:
+        if self.is_unwritten:
+            self._children = [Node(part) for part in self._solving.written(self.remainder).args]
+        return super().args
+
+
+class Solving:
+    """The solver of one program, and what it asks of that program."""
+
     def __init__(self, machine: Machine) -> None:
-        self.budget = machine.budget
+        self.solver = Solver(self)
         self.brief = machine.brief
+        self.is_standard = machine.is_standard
         self._machine = machine
+        self._writer = ProblemWriter(machine.budget)
+        # Writing a rest out changes nothing: the search goes on where it was, in the same tree.
+        self._remainders: WeakKeyDictionary[Term, _Remainder] = WeakKeyDictionary()
 
     def value_of(self, name: Term) -> Term | None:
         return term_of(self._machine.names.get(name))
@@ -34,69 +68,32 @@ class _Host:
         function = value and self._machine.function(value)
         return self._machine.call_on_term(function, argument) if function else None
 
+    def written(self, remainder: _Remainder) -> Term:
+        problem = self._writer.problem(remainder.untried)
+        self._remainders[problem] = remainder
+        return problem
 
-def solved(machine: Machine, problem: Term) -> Term:
-    """`fail`, an answer, or `answer | rest`."""
-    if (solver := machine.solver) is None:
-        solver = machine.solver = Solver(_Host(machine))
-        solver.program.extend(Language(StateNotation(machine.notation)))
-    calls = len(machine.calls)
-    try:
-        result = machine.rewrite(problem, _SOLVE, solver.program)
-    except FunLogError as error:
-        if len(machine.calls) == calls:
-            error.at = None  # the place of the call tells more than that of the solver's own rule
-        raise
-    finally:
-        solver.ground.clear()
-    assert result is not None
-    if result.head is POSE:
-        mend = "write fr(goal, ARRAY(nil, ...)); in a statement, quote it: '(fr(...))"
-        raise EvaluationError(f"{machine.brief(result.args[0])} is not a problem", mend=mend)
-    return result
+    def solve(self, problem: Node) -> Node:
+        """`fail`, an answer, or `answer | rest`. A program that has changed `solve_rs` gets its own rules."""
+        machine = self._machine
+        if not machine.is_standard(_SOLVE_RS):
+            return system_of(machine, Node(_SOLVE_RS)).rewrite(problem, repeating=True)[0]
+        if isinstance(problem, _RestNode) and problem.is_unwritten:
+            remainder = problem.remainder
+        else:
+            remainder = self._remainders.get(problem.frozen()) or _Remainder(problem.frozen())
+        run, remainder.run = remainder.run, None
+        search, answers = run or self._started(remainder.untried)
+        answer = machine.next_result(answers)
+        if answer is None:
+            return Node(FAIL)
+        if search.untried is FAIL:
+            machine.next_result(answers)  # lets the run come to its end
+            return Node(ALTERNATIVE(answer, FAIL) if search.has_rest else answer)
+        remainder, head = _Remainder(search.untried, (search, answers)), root_of(search.untried)
+        rest = Node(self._writer.problem(search.untried)) if head is None else _RestNode(remainder, head, self)
+        return Node(None, ALTERNATIVE, [Node(answer), rest])
 
-
-builtin("solve", 1)(lambda machine, args: solved(machine, args[0].frozen()))
-
-
-def _renamed(term: Term, offset: int) -> Term:
-    return transform(term, lambda part: unknown(offset + i) if (i := index_of(part, AXIOM_VARIABLE)) else part)
-
-
-def _checked(machine: Machine, equation: Term, *contexts: Term) -> None:
-    if equation.head is not EQUATION:
-        raise EvaluationError(f"{machine.brief(equation)} is not an equation", mend="write s = t")
-    for context in contexts:
-        if context.head is not ARRAY:
-            raise EvaluationError(f"{machine.brief(context)} is not a context", mend="write ARRAY(nil, ...)")
-
-
-def _unified(machine: Machine, left: Term, right: Term, array: Term) -> Term:
-    context = Context.of_array(array, EQUATION(left, right), Groundness(), machine.budget)
-    return context.as_array(context.count) if context and context.unify(left, right) else FAIL
-
-
-@builtin("unify", 2)
-def _unify(machine: Machine, args: list[Node]) -> Term:
-    equation, array = [item.frozen() for item in args]
-    if array is FAIL:
-        return FAIL
-    _checked(machine, equation, array)
-    return _unified(machine, equation.args[0], equation.args[1], array)
-
-
-@builtin("unf", 3)
-def _unf(machine: Machine, args: list[Node]) -> Term:
-    equation, array, added = [item.frozen() for item in args]
-    _checked(machine, equation, array, added)
-    offset = len(array.args)
-    joined = compound(ARRAY, array.args + _renamed(added, offset).args)
-    return _unified(machine, equation.args[0], _renamed(equation.args[1], offset), joined)
-
-
-@builtin("rename", 3)
-def _rename(machine: Machine, args: list[Node]) -> Term:
-    offset = args[1].frozen()
-    if not isinstance(offset, Integer):
-        raise EvaluationError(f"rename needs a number of unknowns, not {machine.brief(offset)}")
-    return _renamed(args[0].frozen(), offset.value)
+    def _started(self, problem: Term) -> tuple[Search, Generator[Term, None, None]]:
+        search = Search(self.solver)
+        return search, self._machine.start(problem, search)

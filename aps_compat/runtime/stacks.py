@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from funlog.resources.budget import Budget, too_deep
+from funlog.resources.depth import deep_recursion
 
 T = TypeVar("T")
 
@@ -28,7 +29,8 @@ def on_new_stack(work: Callable[[], T], budget: Budget) -> T:
 
     def run() -> None:
         try:
-            results.append(work())
+            with deep_recursion, budget:  # both belong to a thread
+                results.append(work())
         except BaseException as error:
             errors.append(error.with_traceback(None))
         finally:

@@ -1,7 +1,8 @@
 """Rule systems, `rs(variables)(rules)`, as funlog rules.
 
-A strategy runs them whole, on terms. A call `R(x)` must share the nodes that its variables matched, which terms
-cannot express: there funlog's compiled matcher says which rules fit, and the right side is built from nodes.
+A strategy that goes below the root runs them whole, on terms. `applr`, `appls` and `R(x)` must share the nodes that
+the variables matched, which terms cannot express: there funlog's compiled matcher says which rules fit, and the right
+side is built from nodes.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from aps_compat.runtime.expressions import Expression, Expressions, Variables, is_definition
 from aps_compat.runtime.nodes import Node
 from aps_compat.runtime.procedures import declared_variables
-from aps_compat.syntax.heads import COMMA, EMPTY, EQUATION, IF, ONE, SEMICOLON
+from aps_compat.syntax.heads import APPLY, COMMA, EMPTY, EQUATION, IF, ONE, SEMICOLON
 from aps_compat.syntax.tree import Syntax
 from funlog.combinators import Choice
 from funlog.compiler.rule_sets import RuleSet
@@ -22,10 +23,11 @@ from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.launch.start import linker_for
 from funlog.resources.budget import Budget
 from funlog.rules.rule import Rule
-from funlog.terms import Integer, Symbol, Term, Variable, compound, fold, forms, integer, subterms, transform
+from funlog.terms import Symbol, Term, Variable, compound, fold, forms, integer, subterms, transform
 
 if TYPE_CHECKING:
     from aps_compat.runtime.machine import Machine
+    from aps_compat.runtime.watching import RulesOnNodes
 
 HOLDS = Symbol("is 1")  # the function that makes a guard of a condition
 
@@ -53,32 +55,79 @@ class RuleSystem:
         heading, body = definition.args[1].args
         self.name = name
         self.written = _written_rules(body, [])
-        self.attempts = 0  # of calls and applr; the engine counts those of strategies
+        # Of `rewrite`, unless the engine counts them.
+        self.attempts = 0
         self.reductions = [0] * len(self.written)
-        self.last_noted = 0
         self._machine = machine
         self._variables = frozenset(declared_variables(heading))
-        self._actions: dict[Term, _Action] = {}
+        self._actions: dict[int, _Action] = {}
 
     @cached_property
     def rules(self) -> list[Rule]:
         return [self._translated(rule, self.label(index)) for index, rule in enumerate(self.written)]
-
-    def noting_rules(self) -> list[Rule]:
-        """The rules, made to leave their index in `last_noted`: `appls` must tell which applied last."""
-        note = Symbol(f"{self.name} noted")
-        self._machine.offer(note, self._note)
-        return [rule._replace(right=note(rule.right, index)) for index, rule in enumerate(self.rules)]
-
-    def _note(self, result: Term, index: Integer) -> Term:
-        self.last_noted = index.value
-        return result
 
     def label(self, index: int) -> str:
         return f"{self.name}.{index + 1}"
 
     def right_side(self, index: int) -> Term:
         return self.written[index].equation.term.args[1]
+
+    def variable_name(self, variable: Term) -> str:
+        """funlog would take a mark for the variable of the same name, so such a variable is renamed."""
+        assert isinstance(variable, Symbol)
+        return variable.name + "″" * (variable in self._machine.signature.by_head or variable is APPLY)
+
+    def call(self, argument: Node, site: Syntax | None) -> Node:
+        calls = self._machine.calls
+        calls.append((site, self.name))
+        result = self.rewrite(argument, False)[0]
+        calls.pop()
+        return result
+
+    def rewrite(self, subject: Node, repeating: bool) -> tuple[Node, int | None]:
+        """The result of `applr`, or if `repeating` of `appls`, and the index of the last rule that applied."""
+        if self._machine.is_watched:
+            return self._watched.rewrite(subject, repeating)
+        last = None
+        while True:
+            self.attempts += 1
+            if (found := self.first_fitting(subject)) is None:
+                return subject, last
+            last, variables = found
+            self._machine.budget.count_steps()
+            self.reductions[last] += 1
+            subject = self.built(last, variables)
+            if not repeating:
+                return subject, last
+
+    def first_fitting(self, subject: Node) -> tuple[int, Variables] | None:
+        """The index of the first rule whose left side matches and whose conditions hold, and its variables' nodes."""
+        machine = self._machine
+        for found in self._matching(subject.term or subject.frozen(), machine.matching_budget):
+            index = found.value
+            action = self._actions.get(index) or self._actions.setdefault(index, self._action(index))
+            variables: Variables = {}
+            for variable, path in action.paths:
+                node = subject
+                for place in path:
+                    node = node.args[place]
+                variables[variable] = node
+            machine.budget.spend()
+            for condition in action.conditions:
+                if condition(variables).term is not ONE:
+                    break
+            else:
+                return index, variables
+        return None
+
+    def built(self, index: int, variables: Variables) -> Node:
+        return self._actions[index].right(variables)
+
+    @cached_property
+    def _watched(self) -> RulesOnNodes:
+        from aps_compat.runtime.watching import RulesOnNodes
+
+        return RulesOnNodes(self._machine, self)
 
     def _translated(self, rule: WrittenRule, label: str) -> Rule:
         left, right = rule.equation.term.args
@@ -89,19 +138,15 @@ class RuleSystem:
         return Rule(pattern, _expression(right, names), label=label, at=rule.equation.at)
 
     def _bound_in(self, left: Term) -> dict[Term, str]:
-        """funlog would take a mark for the variable of the same name, so such a variable is renamed."""
-        marks = self._machine.signature.by_head
-        bound = [part for part in subterms(left) if isinstance(part, Symbol) and part in self._variables]
-        return {part: part.name + "″" * (part in marks or part.name == "Apply") for part in bound}
+        return {part: self.variable_name(part) for part in subterms(left) if part in self._variables}
 
     @cached_property
-    def _fitting(self) -> Callable[[Term, Budget], Iterator[Any]]:
+    def _matching(self) -> Callable[[Term, Budget], Iterator[Any]]:
         """Gives the index of each rule whose left side matches a term."""
         lefts = [rule.equation.term.args[0] for rule in self.written]
         rules = [Rule(_pattern(left, self._bound_in(left)), integer(index)) for index, left in enumerate(lefts)]
-        if not rules:
-            return lambda term, budget: iter(())
-        return RuleSet(Choice(*rules), list(rules), linker_for(self._machine.program)).results
+        linked = linker_for(self._machine.program).link(Choice(*rules))
+        return linked.results if isinstance(linked, RuleSet) else lambda term, budget: iter(())
 
     def _action(self, index: int) -> _Action:
         conditions, equation = self.written[index]
@@ -114,42 +159,6 @@ class RuleSystem:
             waiting += [(part.args[i], (*path, i)) for i in reversed(range(len(part.args)))]
         compiled = Expressions(self._machine, frozenset(paths), in_rule=True).compile
         return _Action(list(paths.items()), [compiled(item) for item in conditions], compiled(equation.args[1]))
-
-    def apply(self, subject: Node, site: Syntax | None) -> tuple[Node, int] | None:
-        """The result of the first rule that applies at the root, and the index of that rule."""
-        machine = self._machine
-        before = subject.term or subject.frozen()
-        self.attempts += 1
-        machine.calls.append((site, self.name))
-        for index in self._fitting(before, machine.matching_budget):
-            action = self._actions.get(index) or self._actions.setdefault(index, self._action(index.value))
-            variables: Variables = {}
-            for variable, path in action.paths:
-                node = subject
-                for place in path:
-                    node = node.args[place]
-                variables[variable] = node
-            machine.budget.spend()
-            for condition in action.conditions:
-                if condition(variables).term is not ONE:
-                    break
-            else:
-                machine.budget.count_steps()
-                self.reductions[index.value] += 1
-                if machine.on_call is None:
-                    result = action.right(variables)
-                else:
-                    bindings = {machine.brief(name): node.frozen() for name, node in variables.items()}
-                    result = action.right(variables)
-                    machine.on_call(self.rules[index.value], bindings, before, result.frozen())
-                machine.calls.pop()
-                return result, index.value
-        machine.calls.pop()
-        return None
-
-    def call(self, argument: Node, site: Syntax | None) -> Node:
-        applied = self.apply(argument, site)
-        return argument if applied is None else applied[0]
 
 
 def _written_rules(body: Syntax, conditions: list[Syntax]) -> list[WrittenRule]:

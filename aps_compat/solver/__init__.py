@@ -1,1 +1,1 @@
-"""The logic solver: Prolog's search as rules, with unification and linear equations as their built-in steps."""
+"""The logic solver: Prolog's search as a strategy over a few inference rules."""

@@ -6,18 +6,19 @@ in which a binding copies one path.
 
 from __future__ import annotations
 
-from aps_compat.syntax.heads import APPLY, ARRAY, NIL
+from aps_compat.syntax.heads import APPLY, ARRAY, NIL, nested
 from funlog.errors import EvaluationError
-from funlog.resources.budget import Budget
+from funlog.resources.budget import Budget, charge
 from funlog.resources.limits import MAX_ARGUMENTS
-from funlog.terms import LIST, Integer, Symbol, Term, compound, integer, subterms
+from funlog.terms import LIST, Integer, Symbol, Term, compound, forms, integer, subterms
 
 UNKNOWN = Symbol("V")
-CONTEXT = Symbol("Context")
-_BRANCH = Symbol("Values")
+CONTEXT = Symbol("solver's context")
+_BRANCH = Symbol("solver's values")
 _BITS = 4
 _MASK = 2**_BITS - 1
 _NO_VALUES = (NIL,) * 2**_BITS
+_FEWEST_REMEMBERED = 100_000
 
 
 def unknown(index: int) -> Term:
@@ -34,25 +35,35 @@ def index_of(term: Term, letter: Symbol = UNKNOWN) -> int:
 class Groundness(dict[Term, bool]):
     """Whether a term is free of unknowns. It is what keeps the occurs check from reading a long list again."""
 
+    _largest = 0  # the most that one question has added
+
     def __missing__(self, root: Term) -> bool:
-        waiting = [root]
+        if len(self) > _FEWEST_REMEMBERED + 4 * self._largest:  # so that a long search runs in steady memory
+            self.clear()
+        known, waiting = len(self), [root]
         while waiting:
             term = waiting[-1]
             if unseen := [item for item in term.args if item.args and item not in self]:
                 waiting += unseen
             else:
                 self[waiting.pop()] = not index_of(term) and all([self[item] for item in term.args if item.args])  # noqa: C419
+            charge(len(term.args))
+        self._largest = max(self._largest, len(self) - known)
         return self[root]
 
 
 class Context:
-    """A context being worked on. `asked` unknowns are the problem's, out of `count`; `equations` still wait."""
+    """A context being worked on. `asked` unknowns are the problem's, out of `count`; `equations` still wait.
+
+    `bound` lists the unknowns that have got their values since it was opened.
+    """
 
     def __init__(self, stored: Term, ground: Groundness, budget: Budget) -> None:
         asked, count, self._tree, equations = stored.args
         assert isinstance(asked, Integer) and isinstance(count, Integer)
         self.asked, self.count, self.equations = asked.value, count.value, equations.args
         self._shift = self.count.bit_length() // _BITS * _BITS
+        self.bound: list[Term] = []
         self._ground = ground
         self._budget = budget
 
@@ -66,8 +77,15 @@ class Context:
         given = [(unknown(index), value) for index, value in enumerate(array.args, 1) if value is not NIL]
         return context if all(context.unify(variable, value) for variable, value in given) else None
 
+    @staticmethod
+    def equations_of(stored: Term) -> tuple[Term, ...]:
+        return stored.args[-1].args
+
     def stored(self) -> Term:
         return compound(CONTEXT, (integer(self.asked), integer(self.count), self._tree, compound(LIST, self.equations)))
+
+    def waiting_equations(self) -> Term:
+        return nested(forms.AND, self.equations)
 
     def as_array(self, size: int) -> Term:
         variables = [unknown(index) for index in range(1, size + 1)]
@@ -112,6 +130,7 @@ class Context:
                 waiting += term.args
         self._budget.spend(len(seen))
         self._tree = self._with_value(self._tree, self._shift, index_of(variable), value)
+        self.bound.append(variable)
         return True
 
     def unify(self, left: Term, right: Term) -> bool:
@@ -130,6 +149,7 @@ class Context:
             elif left.head is None or left.head is not right.head or len(left.args) != len(right.args):
                 return False
             else:
+                self._budget.spend()
                 seen.add((left, right))
                 waiting += zip(left.args, right.args, strict=True)
         return True

@@ -1,19 +1,20 @@
-"""Linear equations over the rationals, by Gaussian elimination."""
+"""Linear equations, by Gaussian elimination. Any term without unknowns is a constant, and may be a coefficient."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import TypeAlias
 
-from aps_compat.algebra.operations import Exact, Fractions, power, value_of
-from aps_compat.solver.contexts import Context, index_of, unknown
-from aps_compat.syntax.heads import COPIES, EQUATION, nested
+from aps_compat.algebra.polynomials import MINUS_ONE, UNIT, Polynomial, Quotient, quotient_of, term_of
+from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
+from aps_compat.syntax.heads import EQUATION, ZERO, nested
 from funlog.errors import EvaluationError
 from funlog.terms import Term, compound, fold, forms
 
 # The coefficients that are not zero, by the index of their unknown. The constant has the index 0.
-Form: TypeAlias = dict[int, Exact]
+Form: TypeAlias = dict[int, Quotient]
+
+_ONE = Quotient({UNIT: 1})
 
 
 def impose(equation: Term, context: Context, show: Callable[[Term], str]) -> bool:
@@ -21,25 +22,46 @@ def impose(equation: Term, context: Context, show: Callable[[Term], str]) -> boo
 
     An unknown is bound only once it is determined. Until then its equation waits, and a predicate may bind it.
     """
+    context.equations += (equation,)
+    return _eliminate(context, show, strict=True)
+
+
+def settle(context: Context, show: Callable[[Term], str], *, is_last: bool) -> bool:
+    """Solves the waiting equations again, as their unknowns may have got values. At the last, all are solved."""
+    if not _eliminate(context, show, strict=is_last):
+        return False
+    if is_last:
+        for equation in context.equations:
+            context.unify(*equation.args)
+    return True
+
+
+def _eliminate(context: Context, show: Callable[[Term], str], strict: bool) -> bool:
+    """Unless it is `strict`, an equation that is not linear waits, since it may yet become so."""
     rows: dict[int, Form] = {}  # each says that its sum is 0, and has 1 for its own unknown, which no other row has
-    for given in (*context.equations, equation):
+    waiting = []
+    for given in context.equations:
         resolved = context.resolved(given)
-        row = fold(compound(forms.SUBTRACT, resolved.args), _form)
+        row = _form(compound(forms.SUBTRACT, resolved.args))
         if row is None:
-            raise EvaluationError(f"{show(resolved)} is not a linear equation with rational coefficients")
+            if strict:
+                raise EvaluationError(f"{show(resolved)} is not a linear equation")
+            waiting.append(resolved)
+            continue
         for pivot in [index for index in row if index in rows]:
-            row = _sum(row, rows[pivot], -row[pivot])
+            row = _sum(row, rows[pivot], row[pivot].times(MINUS_ONE))
         if not row:
             continue
         pivot = max(row)
         if not pivot:
             return False
-        row = _sum({}, row, 1 / Fraction(row[pivot]))
-        rows = {index: _sum(other, row, -other[pivot]) if pivot in other else other for index, other in rows.items()}
+        row = _sum({}, row, _ONE.over(row[pivot]))
+        for index, other in rows.items():
+            if pivot in other:
+                rows[index] = _sum(other, row, other[pivot].times(MINUS_ONE))
         rows[pivot] = row
-    waiting = []
     for pivot, row in rows.items():
-        value = _term(_sum({pivot: 1}, row, -1))
+        value = _term(_sum({pivot: _ONE}, row, MINUS_ONE))
         if row.keys() <= {pivot, 0}:
             context.bind(unknown(pivot), value)
         else:
@@ -48,43 +70,41 @@ def impose(equation: Term, context: Context, show: Callable[[Term], str]) -> boo
     return True
 
 
-def _sum(form: Form, other: Form, factor: Exact) -> Form:
+def _sum(form: Form, other: Form, factor: Quotient) -> Form:
     total = dict(form)
     for index, coefficient in other.items():
-        total[index] = total.get(index, 0) + factor * coefficient
-    return {index: coefficient for index, coefficient in total.items() if coefficient}
+        scaled = factor.times(coefficient)
+        total[index] = total[index].plus(scaled) if index in total else scaled
+    return {index: coefficient for index, coefficient in total.items() if coefficient.top}
 
 
-def _form(term: Term, operands: list[Form | None]) -> Form | None:
-    if index := index_of(term):
-        return {index: 1}
-    if (value := value_of(term)) is not None:
-        return {0: value} if value else {}
-    if len(operands) != 2 or (left := operands[0]) is None or (right := operands[1]) is None:
+def collected(term: Term) -> Term:
+    """A linear term with like summands added up; any other as it is."""
+    form = _form(term)
+    return term if form is None or index_of(term) else _term(form)
+
+
+def _form(term: Term) -> Form | None:
+    """None if the term is not linear in its unknowns."""
+    top, bottom = fold(term, quotient_of)
+    is_ground = Groundness()
+    if not all(is_ground[base] for monomial in bottom for base, _ in monomial):
         return None
-    head = term.head
-    if head is forms.PLUS or head is forms.SUBTRACT:
-        return _sum(left, right, 1 if head is forms.PLUS else -1)
-    if head in (forms.TIMES, COPIES) and not any(left):
-        left, right = right, left
-    if any(right):
-        return None
-    constant = right.get(0, 0)
-    if head in (forms.TIMES, COPIES):
-        return _sum({}, left, constant)
-    if head is forms.DIVIDE:
-        if not constant:
-            raise EvaluationError("division by zero")
-        return _sum({}, left, 1 / Fraction(constant))
-    if head is forms.POWER and not any(left) and (value := power(left.get(0, 0), constant)) is not None:
-        return _sum({}, {0: value}, 1)
-    return None
+    parts: dict[int, Polynomial] = {}
+    for monomial, coefficient in top.items():
+        match [(base, exponent) for base, exponent in monomial if not is_ground[base]]:
+            case []:
+                parts.setdefault(0, {})[monomial] = coefficient
+            case [(base, 1)] if index := index_of(base):
+                parts.setdefault(index, {})[monomial - {(base, 1)}] = coefficient
+            case _:
+                return None
+    return {index: Quotient.reduced(part, bottom) for index, part in parts.items()}
 
 
 def _term(form: Form) -> Term:
     summands = []
-    for index in sorted(form, reverse=True) or [0]:
-        coefficient = Fractions.AS_RAT.term(form.get(index, 0))
-        assert coefficient is not None
+    for index in sorted(form, reverse=True):
+        coefficient = term_of(form[index], lambda monomial, number: compound(forms.TIMES, (number, monomial)))
         summands.append(compound(forms.TIMES, (coefficient, unknown(index))) if index else coefficient)
-    return nested(forms.PLUS, summands)
+    return nested(forms.PLUS, summands or [ZERO])

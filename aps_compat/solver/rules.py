@@ -1,70 +1,169 @@
-"""The calculus: rules that take a problem to `fail`, to an answer, or to `answer | rest`.
+"""The solver as a strategy: the inference rules of section 7 of the APS manual, under one closure.
 
-A state is `Search(goals, context, others)`, where `others` is the problem to go on with when this one is done.
-`goals` is `Done` or `Then(goal, goals)`. The functions that the rules call are in steps.py.
+A rule has a result for each way to go on, so the choice between them is the engine's. calculus.py says what they do.
 """
 
 from __future__ import annotations
 
-from aps_compat.strategies import appls
-from funlog.combinators import Choice
-from funlog.engine.strategy import Derived, Strategy
-from funlog.linking.strategy_text import read_strategy
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, cast
 
-_RULES = {
-    "backtrack": "Search(_, fail, o_) :> o",
-    "last answer": "Search(Done, x_, fail) :> Answer(x)",
-    "answer": "Search(Done, x_, o_) :> `_alternative`(Answer(x), o)",
-    # Connectives. `z` is the algebra that equations are solved in.
-    "and": "Search(Then(Goal(z_, p_ && q_), g_), x_, o_) :> Search(Then(Goal(z, p), Then(Goal(z, q), g)), x, o)",
-    "or": "Search(Then(Goal(z_, p_ || q_), g_), x_, o_)"
-    " :> Search(Then(Goal(z, p), g), x, Search(Then(Goal(z, q), g), x, o))",
-    "not not": "Search(Then(Goal(z_, !(!p_)), g_), x_, o_) :> Search(Then(Goal(z, p), g), x, o)",
-    "not and": "Search(Then(Goal(z_, !(p_ && q_)), g_), x_, o_) :> Quote(Search(Then(Goal(z, !p || !q), g), x, o))",
-    "not or": "Search(Then(Goal(z_, !(p_ || q_)), g_), x_, o_) :> Quote(Search(Then(Goal(z, !p && !q), g), x, o))",
-    "not equal": "Search(Then(Goal(_, !EQU(_, _)), _), _, o_) :> o",
-    # Elementary goals. A predicate may bind the unknowns of linear equations, so those are solved again after it.
-    "unify": "Search(Then(Goal(fr, EQU(s_, t_)), g_), x_, o_) :> Search(g, Unify(s, t, x), o)",
-    "eliminate": "Search(Then(Goal(`lin_alg`, EQU(s_, t_)), g_), x_, o_) :> Search(g, Impose(EQU(s, t), x), o)",
-    "predicate": "Search(Then(Goal(fr, p_), g_), x_, o_) :> Search(Then(Infer(Axioms(p), p), g), x, o)",
-    "free predicate": "Search(Then(Goal(`lin_alg`, p_), g_), x_, o_)"
-    " :> Search(Then(Goal(fr, p), Then(Goal(`lin_alg`, EQU(0, 0)), g)), x, o)",
-    "other algebra": "Search(Then(Goal(z_, p_), g_), x_, o_) :> Pose(Consult(z, p, x), g, o)",
-    # Inference from each axiom in turn.
-    "no axiom": "Search(Then(Infer(Done, _), _), _, o_) :> o",
-    "last axiom": "Search(Then(Infer(Then(a_, Done), p_), g_), x_, o_) :> Resolve(a, p, g, x, o)",
-    "axiom": "Search(Then(Infer(Then(a_, b_), p_), g_), x_, o_)"
-    " :> Resolve(a, p, g, x, Search(Then(Infer(b, p), g), x, o))",
-    # Lists of goals that were joined when a search was resumed inside another problem.
-    "done": "Search(Then(Done, g_), x_, o_) :> Search(g, x, o)",
-    "join": "Search(Then(Then(p_, h_), g_), x_, o_) :> Search(Then(p, Then(h, g)), x, o)",
-    # `Pose(problem, goals, others)` starts on a problem as a program writes it.
-    "unsolvable": "Pose(fail, _, o_) :> o",
-    "solved": "Pose(x_ARRAY, g_, o_) :> Search(g, Open(x, g), o)",
-    "either": "Pose(`_alternative`(p_, q_), g_, o_) :> Pose(p, g, Pose(q, g, o))",
-    "specialised": "Pose(Apply(z_Symbol, comma(p_, q_)), g_, o_) :> Pose(q, Then(Goal(z, p), g), o)",
-    "inference": "Pose(`_infers`(comma(a_, y_), comma(p_, q_)), g_, o_) :> Pose(q, Then(Infer(Given(a, y), p), g), o)",
-    "resume": "Pose(Search(h_, x_, q_), Done, fail) :> Search(h, x, q)",
-    "resume within": "Pose(Search(h_, x_, q_), g_, o_) :> Search(Then(h, g), Widen(x, g), Pose(q, g, o))",
-    "pose again": "Pose(Pose(p_, h_, q_), Done, fail) :> Pose(p, h, q)",
-    "pose within": "Pose(Pose(p_, h_, q_), g_, o_) :> Pose(p, Then(h, g), Pose(q, g, o))",
-}
-LABELS = list(_RULES)
+from aps_compat.solver.states import SOLVER, UNTRIED
+from aps_compat.syntax.heads import ARRAY, FAIL
+from funlog.combinators import Case, Choice, Id, Until
+from funlog.engine.run import Run
+from funlog.engine.stack import Outcome, Stack, State
+from funlog.engine.strategy import Derived, Elementary, Linked, Linker, Strategy
+from funlog.errors import RuleError
+from funlog.terms import Integer, String, Symbol, Term, Variable, compound
+
+if TYPE_CHECKING:
+    from aps_compat.solver.calculus import Inference, Prover, Solver
+
+_NAMES = ("or", "and", "not not", "not and", "not or", "unify", "eliminate", "algebra")
 
 
-def _labelled(label: str, text: str) -> Strategy:
-    return read_strategy(text)._replace(label=label)
+class _Rule(Elementary):
+    shows_bindings = True
+
+    def linked(self, linker: Linker) -> Strategy:
+        return _OneRule(self, linker)
+
+    @classmethod
+    def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:
+        values = [item.value if isinstance(item, String | Integer) else str(item) for item in arguments]
+        return cast("Callable[..., Strategy]", cls)(*values, **options)
 
 
-def calculus() -> Strategy:
-    return Choice(*[_labelled(label, text) for label, text in _RULES.items()])
+class inference(_Rule):
+    """The rule for a connective or an equation, by its name."""
+
+    name: str
+
+    def __init__(self, name: str) -> None:
+        if name not in _NAMES:
+            raise RuleError(f"the solver has no rule {name}", mend=f"its rules are {', '.join(_NAMES)}")
+        self._set(name=name, label=name)
+
+    def as_term(self) -> Term:
+        return Symbol("inference")(String(self.name))
+
+
+class axioms(_Rule):
+    """A result for each axiom whose conclusion unifies with the first goal. Each step is named after its axiom."""
+
+    is_counted = False
+
+    def __init__(self) -> None:
+        self._set(label="axiom")
+
+
+class axiom(_Rule):
+    """The case of `axioms()` for one axiom of a predicate, counted from 1. Those of `"~p"` are the negative ones."""
+
+    case_of = axioms()
+    predicate: str
+    number: int
+
+    def __init__(self, predicate: str, number: int) -> None:
+        self._set(predicate=predicate, number=number, label=f"{predicate}.{number}")
+
+    def as_term(self) -> Term:
+        return Symbol("axiom")(String(self.predicate), self.number)
+
+
+RULES: dict[str, Elementary] = {**{name: inference(name) for name in _NAMES}, "axioms": axioms()}
+_SOLVED = Case((Variable("", head_test=ARRAY), Id))
 
 
 class solve(Derived):
-    """Searches as far as the first answer. It runs in the program of a `Solver`."""
+    """Every answer to a problem, each an `ARRAY`, in Prolog's order. It runs in the program of an APLAN module."""
 
     def __init__(self) -> None:
         self._set()
 
     def definition(self) -> Strategy:
-        return _labelled("pose", "p_ :> Pose(p, Done, fail)") >> appls(calculus())
+        return Until(_SOLVED, Choice(*RULES.values()))
+
+    def linked(self, linker: Linker) -> Strategy:
+        # The first goal decides which rule can apply, so the others need not be tried.
+        return linker.link(Until(_SOLVED, _AllRules(Choice(*RULES.values()), linker)))
+
+
+class _AllRules(Linked):
+    def __init__(self, source: Strategy, linker: Linker) -> None:
+        if SOLVER not in linker.environment.functions:
+            mend = "load an APLAN program, and pass program=module.program"
+            raise RuleError("the solver has no predicates to work with here", mend=mend)
+        self.source = source
+        self._solver = cast("Solver", linker.environment.functions[SOLVER].apply())
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        prover = self._solver.prover(run)
+        first = prover.first(term, pending)
+        if first is None or first.untried is FAIL:  # then no choice point is left behind
+            return first and self._take(term, first, pending, run)
+        return self._branches(term, first, prover, pending, run)
+
+    def _branches(
+        self, term: Term, step: Inference | None, prover: Prover, pending: Stack, run: Run
+    ) -> Iterator[State]:
+        while step is not None:
+            yield self._take(term, step, pending, run)
+            step = prover.first(step.untried, pending)
+
+    def _take(self, term: Term, step: Inference, pending: Stack, run: Run) -> State:
+        return run.step(step.rule, term, step.result, step.bindings, pending)
+
+
+class _OneRule(_AllRules):
+    source: Elementary
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Iterator[State]:
+        prover, rule = self._solver.prover(run), self.source
+        step = prover.first(term, pending, only=rule.case_of or rule)
+        while step is not None:
+            if rule.case_of is None or step.rule == rule:
+                yield self._take(term, step, pending, run)
+            step = prover.first(step.untried, pending)
+
+
+class Search(_AllRules):
+    """`solve()` for one depth-first run. At each answer, `untried` is the problem that has the other answers.
+
+    Unlike the closure it remembers no states, so it runs in steady memory and gives an answer for every proof.
+    `has_rest` says that the manual's rules, which use no index, would have alternatives left at that answer.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self.source = solve()
+        self.untried: Term = FAIL
+        self._passed_over = False
+        self._solver = solver
+
+    @property
+    def has_rest(self) -> bool:
+        return self.untried is not FAIL or self._passed_over
+
+    def parts(self) -> Iterator[Strategy]:
+        yield self.source
+
+    def map(self, change: Callable[[Strategy], Strategy]) -> Search:
+        return self
+
+    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        return (term, None, pending) if term.head is ARRAY else super().unfold(term, Stack(self, pending), run)
+
+    def _branches(
+        self, term: Term, step: Inference | None, prover: Prover, pending: Stack, run: Run
+    ) -> Iterator[State]:
+        older, passed_over = self.untried, self._passed_over
+        while step is not None:
+            self._passed_over = passed_over
+            self.untried = older if step.untried is FAIL else compound(UNTRIED, (step.untried, older))
+            yield self._take(term, step, pending, run)
+            step = prover.first(step.untried, pending)
+
+    def _take(self, term: Term, step: Inference, pending: Stack, run: Run) -> State:
+        self._passed_over |= step.passes_over
+        return run.step(step.rule, term, step.result, step.bindings, pending)

@@ -26,6 +26,7 @@ FIELD = Symbol("_field")
 LABEL = Symbol("_label")
 ALTERNATIVE = Symbol("_alternative")
 IMPLIES = Symbol("_implies")
+INFERS = Symbol("_infers")
 
 EMPTY = Symbol("()")
 NIL = Symbol("nil")

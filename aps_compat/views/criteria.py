@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from aps_compat.runtime.machine import Machine
 from aps_compat.runtime.systems import RuleSystem
+from aps_compat.solver.rules import axiom, inference
 from aps_compat.views.counts import Row, draw_counts, rows_of, summed
 from funlog.engine.stats import Stats
 
@@ -20,11 +21,10 @@ def report_criteria(machine: Machine, stats: Stats) -> None:
         own = list(summed([*called, *(by_engine.pop(row.label) for row in called if row.label in by_engine)]).values())
         systems.append(_of_system(system.name, own))
         rules += own
-    if machine.solver is not None:
-        from aps_compat.solver.rules import LABELS
-
-        systems.append(_of_system("solve", [by_engine.get(label, Row(label, 0, 0)) for label in LABELS]))
-        rules += [Row(*counts) for counts in machine.solver.axiom_counts()]
+    if inferences := [count for count in stats.rules if isinstance(count.rule, axiom | inference)]:
+        systems.append(Row("solve", sum(c.attempts for c in inferences), sum(c.reductions for c in inferences)))
+        labels = dict.fromkeys(str(rule.label) for rule in machine.solving.solver.asked_axioms())
+        rules += [by_engine.pop(label, Row(label, 0, 0)) for label in labels]
     rules += [row for row in by_engine.values() if row.reductions]  # can, merge and the solver's own
     systems = [row for row in systems if row.attempts]
     total = Row("", sum(row.attempts for row in systems), sum(row.reductions for row in systems))

@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Mapping
 from contextlib import closing
-from dataclasses import replace
 
-from aps_compat.runtime.machine import Machine
+from aps_compat.runtime.machine import Machine, Results
 from funlog.console.session import Session
 from funlog.engine.strategy import Strategy
 from funlog.engine.trail import Observer, Reduction, Trail
 from funlog.errors import FunLogError, counted
-from funlog.program import Program
-from funlog.rules.rule import Rule
 from funlog.terms import Term
-from funlog.workbench.derivation import Derivation, Setting, Step
+from funlog.workbench.derivation import Derivation
 from funlog.workbench.recording import retracer_for
 from funlog.workbench.views.lines import MAX_DRAWN, clipped
 from funlog.workbench.views.terminal import Terminal
 from funlog.workbench.views.trace import trace_lines
 
-_NEAREST_CALLS = 2  # a rule system, and the applr or strategy that it was called from
+_NEAREST_CALLS = 2  # a rule system, and the strategy whose rule called it
 
 
 class _Latest(Observer):
@@ -40,30 +36,26 @@ class Tracer:
         self._terminal = Terminal()
         self._has_drawn = False
 
-    def start(self, term: Term, strategy: Strategy, program: Program) -> Generator[Term, None, None]:
+    def start(self, term: Term, strategy: Strategy) -> Results:
         """Stands in for `Machine.start`."""
-        title, latest = self._title(), _Latest()
+        program, latest = self._machine.program, _Latest()
 
-        def draw(result: Term | None, ending: str) -> None:
+        def draw(title: str, result: Term | None, ending: str = "") -> None:
             derivation = retracer_for(term, strategy, program).derivation(latest.trail, result)
-            if program is not self._machine.program:  # the variables of the solver's rules mean nothing to its user
-                derivation = replace(derivation, steps=[replace(step, bindings={}) for step in derivation.steps])
             self._draw(f"{title}: {counted(len(derivation.steps), 'step')}{ending}", derivation)
 
-        try:
-            with closing(self._session.results(term, strategy, program, only_first=True, observer=latest)) as results:
-                result = next(results, None)
-        except (FunLogError, KeyboardInterrupt):
-            draw(None, ", unfinished")
-            raise
-        if result is not None:
-            draw(result, "")
-            yield result
-
-    def show_call(self, rule: Rule, bindings: Mapping[str, Term], before: Term, after: Term) -> None:
-        step = Step(rule, (), bindings, before, after, before, after)
-        setting = Setting(rule, self._machine.program, self._machine.notation)
-        self._draw(self._title(), Derivation(before, after, [step], setting))
+        with closing(self._session.results(term, strategy, program, distinct=False, observer=latest)) as results:
+            while True:
+                title = self._title()  # each answer of a search is asked for by a call of its own
+                try:
+                    result = next(results, None)
+                except (FunLogError, KeyboardInterrupt):
+                    draw(title, None, ", unfinished")
+                    raise
+                if result is None:
+                    return
+                draw(title, result)
+                yield result
 
     def _title(self) -> str:
         """What is being called, and the line of the nearest call that has one."""

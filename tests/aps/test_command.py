@@ -62,7 +62,7 @@ def test_the_trace_has_the_steps_of_strategies_and_of_calls(aps):
         "2. R.2 at [0]",
         "   c+k",
         "",
-        "twice",
+        "twice: 1 step",
         "   1",
         "1. twice.1 with x = 1",
         "   2",
@@ -93,15 +93,15 @@ task:=solve('(fr(p(f(V(1))) & (V(2)=V(1)), ARRAY(nil,nil))));
 @pytest.mark.parametrize("flag", ["--trace", "--tree"])
 def test_the_solver_shows_goals_and_bindings(aps, flag):
     errors = aps(flag, text=LOGIC)[2]
-    for state in ("p(f(V(1))) by p(a)", "q(V(1)), V(2)=V(1) (1 waiting)", "V(2)=b {V(1)=b}", "proved {V(1)=b, V(2)=b}"):
-        assert state in errors
-    assert "Search" not in errors and "Then" not in errors
+    for shown in ("p.2", "q(V(1)) & (V(2)=V(1))", "q.1", "V(2)=b", "unify", "ARRAY(b,b)"):
+        assert shown in errors
+    assert "solver's" not in errors
 
 
 def test_stats_count_the_solver_and_its_axioms(aps):
     lines = aps("--stats", text=LOGIC)[2].splitlines()
-    assert lines[0] == "attempts: 11, reductions: 10, ratio: 1.10"
-    assert [line.split() for line in lines[2:5]] == [["1", "0", "p.1"], ["1", "1", "p.2"], ["1", "1", "q.1"]]
+    assert lines[0] == "attempts: 4, reductions: 4, ratio: 1.00"
+    assert [line.split() for line in lines[2:4]] == [["1", "1", "p.2"], ["1", "1", "q.1"]]
     assert lines[-1] == "never fired: p.1, p.3"
 
 

@@ -73,7 +73,7 @@ def test_the_rest_is_a_term_that_can_be_solved_twice_or_inside_another_problem()
     task = """NAMES S,T; task:=(
         S-->solve('(fr(~odd(V(1)), ARRAY(nil))));  T-->arg(S,2);
         prn(arg(solve(T),1)); prn(arg(solve(copy(T)),1));
-        prn(arg(solve(subs(rest=T, '(fr((V(1) = 6), rest)))),1));  prn(solve(fail)));"""
+        prn(solve(subs(rest=T, '(fr((V(1) = 6), rest)))));  prn(solve(fail)));"""
     assert printed(AXIOMS + task) == ["ARRAY(4)", "ARRAY(4)", "ARRAY(6)", "fail"]
 
 
