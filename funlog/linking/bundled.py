@@ -47,7 +47,7 @@ _OWNERS: dict[Callable[[], Language], str] = {
     _ari: "FreeOf Reducts",
     _aps: """applr appls ntb nbt ntb0 ntb0s stb applytb appl_tb_rec applybt appl_bt_rec lmt lmt_rec ntr ntr_loop ntb2
         can_right lisp nset applns clashes can merge depth can_ord can_ord2 can_ord3 can_up can_up2 can_up3 can_atr
-        can_atr_up solve inference axioms axiom each_once leftmost""",
+        can_atr_up solve inference axioms axiom each_once catch_up""",
 }
 NAMES = {name: owner for owner, names in _OWNERS.items() for name in names.split()}
 # Strategies that are written as a bare name.

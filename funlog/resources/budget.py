@@ -160,6 +160,11 @@ class Budget:
 _in_force: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
+def in_force() -> Budget | None:
+    """The budget of the run that this code was called from."""
+    return _in_force.get()
+
+
 def charge(items: int) -> None:
     """Call this before one operation on more than `WIDE` items: arguments, characters, or words of an integer."""
     if (budget := _in_force.get()) is not None:

@@ -56,7 +56,7 @@ def numbered(top: Branch) -> list[tuple[int | None, Row]]:
 class _Outliner:
     def __init__(self, tree: SearchTree, folded: bool) -> None:
         self._root = tree.root
-        self._folded = {node for node in tree.nodes[1:] if node.status == "revisit"} if folded else set()
+        self._folded = {node for node in tree.nodes[1:] if folded and node.revisit and node.status == "revisit"}
         self._children = {
             node: [child for child in node.children if child not in self._folded]
             for node in tree.nodes
@@ -103,21 +103,21 @@ class _Outliner:
         return len(self._children[node]) == 1 and not node.unrecorded_steps
 
     def _shortened(self, chain: list[Node], ends: int) -> list[Row]:
-        rows = [
-            Row(node, bool(self._sizes[node].results), [child for child in node.children if child in self._folded])
-            for node in chain
-        ]
-        middle = slice(ends, -ends)
-        if len(rows[middle]) >= 2:
-            steps = sum(1 + len(row.revisits) for row in rows[middle])
-            results = sum(node.status == "result" for node in chain[middle])
-            rows[middle] = [Row(Omission(steps, results), rows[ends].leads_to_result)]
-        return rows
+        middle = chain[ends:-ends]
+        if len(middle) < 2:
+            return list(map(self._row, chain))
+        first, after = self._sizes[middle[0]], self._sizes[chain[-ends]]
+        gap = Row(Omission(first.steps - after.steps, first.results - after.results), bool(first.results))
+        return [*map(self._row, chain[:ends]), gap, *map(self._row, chain[-ends:])]
+
+    def _row(self, node: Node) -> Row:
+        return Row(node, bool(self._sizes[node].results), [child for child in node.children if child in self._folded])
 
     def _choose(self, costs: dict[Node, int], room: int) -> set[Node]:
         first_of = {node: first for first, chain in self._chains.items() for node in chain}
         chosen = {self._root}
-        for result in sorted((node for node in first_of if node.status == "result"), key=lambda node: node.result or 0):
+        results = [node for node in first_of if node.result and not node.repeated]
+        for result in sorted(results, key=lambda node: node.result or 0):
             way, first = [], first_of[result]
             while first not in chosen and first.parent is not None:
                 way.append(first)
@@ -138,11 +138,13 @@ class _Outliner:
 
 
 def _sizes(tree: SearchTree) -> dict[Node, Omission]:
-    sizes: dict[Node, Omission] = {}
+    steps = {node: 1 + node.unrecorded_steps for node in tree.nodes}
+    results = {node: (node.result is not None and not node.repeated) + node.unrecorded_results for node in tree.nodes}
     for node in reversed(tree.nodes):
-        own = Omission(1 + node.unrecorded_steps, (node.status == "result") + node.unrecorded_results)
-        sizes[node] = _total([own, *(sizes[child] for child in node.children)])
-    return sizes
+        if node.parent is not None:
+            steps[node.parent] += steps[node]
+            results[node.parent] += results[node]
+    return dict(zip(steps, map(Omission, steps.values(), results.values()), strict=True))
 
 
 def _total(parts: list[Omission]) -> Omission:
