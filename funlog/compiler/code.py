@@ -20,6 +20,7 @@ from funlog.terms.views import joined, part, whole
 
 FILE_NAME = "<compiled rules>"
 
+_MOST_JOINED = 5
 _RUNTIME: dict[str, Any] = {
     **{f.__name__: f for f in (build_on, call, compound, contexts, equal, evaluate, integer, matches, Integer, Number)},
     **{f.__name__: f for f in (joined, part, whole)},
@@ -69,7 +70,9 @@ class Namespace:
 
     def joined(self, pieces: list[str]) -> str:
         """One sequence from several, of which at least one is given."""
-        admitted = ", settle_all" if self.drafts else ""
+        admitted = ", admitted" if self.drafts else ""
+        if len(pieces) > _MOST_JOINED:  # Python limits the nesting of source
+            return f"{self.constant(reduce)}(lambda left, right: joined(left, right{admitted}), {row(pieces)})"
         return reduce(lambda left, right: f"joined({left}, {right}{admitted})", pieces)
 
     def settled_items(self, items: str) -> str:
@@ -79,11 +82,6 @@ class Namespace:
     def same_items(self, left: str, right: str) -> str:
         """For sequences of one length."""
         return f"same_items({left}, {right})" if self.drafts else f"whole({left}) == whole({right})"
-
-
-def arguments_of(subject: str, searched: bool = False) -> str:
-    """A loop that searches them needs a tuple, since a view is slower to index."""
-    return f"whole({subject}.stored_args)" if searched else f"{subject}.stored_args"
 
 
 class Code:

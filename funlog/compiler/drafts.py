@@ -88,12 +88,15 @@ class Settler:
                 charge(ITEMS_PER_POLL)
         return root.settled
 
-    def settle_all(self, items: Any) -> tuple[Term, ...]:
-        """A view or a bag holds no drafts."""
+    def admitted(self, items: Any) -> Any:
+        """The items with no drafts among them. A view or a bag has none."""
         for item in items if type(items) is tuple else ():
             if type(item) is Draft:
                 return tuple([self.settle(item) for item in items])
-        return tuple(items)
+        return items
+
+    def settle_all(self, items: Any) -> tuple[Term, ...]:
+        return tuple(self.admitted(items))
 
     def same(self, left: Any, right: Any) -> bool:
         for _ in range(_LONGEST_COMPARISON):  # numerals are common, and need no list

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from funlog.compiler.code import Code, row
 from funlog.evaluation.builtins import LENGTH, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
 from funlog.terms import Integer, Symbol, forms
+from funlog.terms.views import flattened
 
 # Anything deeper is left to the plain evaluator, as Python limits the nesting of source.
 MAX_DEPTH = 20
@@ -73,11 +74,32 @@ class ExpressionWriter:
         return self.interpreted(node)
 
     def _built_term(self, node: Expression) -> str:
-        is_free = self._is_free(node.symbol)
-        if is_free and any(item.op is Op.SPLICE for item in node.args):
-            return self.code.namespace.settled(self.unsettled(node))
-        build = "compound" if is_free else "theory.build"
-        return f"{build}({self.code.constant(node.symbol)}, {self.arguments(node, self.value)})"
+        code, head = self.code, self.code.constant(node.symbol)
+        theory = code.namespace.theory
+        if node.symbol in theory.flat - theory.orderless:
+            held = code.fresh()
+            items = f"({held} := {self.items_under(node.symbol, node.args)})"
+            return f"(compound({head}, {held}) if len({items}) > 1 else theory.build({head}, {held}))"
+        if not theory.is_free(node.symbol):
+            return f"theory.build({head}, {self.arguments(node, self.value)})"
+        if any(item.op is Op.SPLICE for item in node.args):
+            return code.namespace.settled(self.unsettled(node))
+        return f"compound({head}, {self.arguments(node, self.value)})"
+
+    def items_under(self, head: Symbol, nodes: Sequence[Expression]) -> str:
+        """The terms that `nodes` come to as arguments of `head`, which is not orderless. They may be a view."""
+        code, theory = self.code, self.code.namespace.theory
+        pieces = []
+        for node in nodes:
+            is_run = node.op is Op.SPLICE
+            items = self.variable(node) if is_run else row([self.value(node)])
+            if is_run and code.namespace.drafts:
+                items = f"admitted({items})"
+            if head in theory.flat and not (is_run and self.slots[node.symbol.name].under is head):
+                identity = code.constant(theory.identities.get(head))
+                items = f"{code.constant(flattened)}({items}, {code.constant(head)}, {identity})"
+            pieces.append(items)
+        return code.namespace.joined(pieces) if pieces else "()"
 
     def unsettled(self, node: Expression) -> str:
         """The value, for a place that can take a draft."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import chain
 
-from funlog.compiler.code import Code, arguments_of
+from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.compiler.guards import Guards, Match, Then
 from funlog.compiler.modulo import pools
@@ -37,6 +37,8 @@ from funlog.terms.core import shape_of
 
 # Among the slots of a left side's match: the condition under which it is loose. Empty if it never is.
 LOOSE = HIDDEN + "loose"
+
+_TRIES_IN_A_VIEW = 8  # a longer search goes on in a tuple, which is dear to make but quicker to index
 
 
 class PatternWriter:
@@ -159,8 +161,8 @@ class PatternWriter:
             UnorderedWriter(self, self._usage, parent, then).write(subject, items or f"{subject}.args", match)
             return
         parts = parent.parts[first:]
-        stretching = sum(map(parent.stretches, parts))
-        items = items or code.local(arguments_of(subject, searched=stretching > 1))
+        stretching = any(self._stretches(parent, part) for part in parts)
+        items = items or code.local(f"{subject}.stored_args")
         size = code.local(f"len({items})")
         code.require(f"{size} {'>=' if stretching else '=='} {minimum(parts)}")
         self._ordered(parent, first, items, size, "0", then, match)
@@ -204,23 +206,26 @@ class PatternWriter:
             then(match)
             return
         code, part, later = self.code, parent.parts[index], parent.parts[index + 1 :]
-        if not parent.stretches(part):
+        if not self._stretches(parent, part):
             following = partial(self._ordered, parent, index + 1, items, size, _plus(start, 1), then)
             self.one(part, code.local(f"{items}[{start}]"), following, match)
             return
         is_tested = False
-        known = next((match.slots[name].length for name in part.names if name in match.slots), None)
         last = _plus(size, -minimum(later))
-        if not any(map(parent.stretches, later)):
+        if not any(self._stretches(parent, other) for other in later):
             stop = code.local(last)
             if not parent.takes_several(part):
                 code.require(f"{stop} <= {_plus(start, 1)}")
-        elif known:
+        elif known := self._known_length(parent, part, match):
             stop = code.local(f"{start} + ({known})")
             code.require(f"{_plus(start, minimum((part,)))} <= {stop} <= {last}")
         else:
             match, stop = match.before_choice(code), code.fresh()
+            patience = code.local(_plus(start, _TRIES_IN_A_VIEW))
             code.loop(f"{stop} in {self._stops(parent, part, start, last)}")
+            code.line(f"if {stop} == {patience}: {items} = whole({items})")
+            if part.arity is Arity.ONE:  # its value is dear to build
+                self._look_ahead(later[0], f"{items}[{stop}]", parent)
             if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
                 code.line(f"if {stop} > {start} and not {self.accepts(part, f'{items}[{stop} - 1]')}: break")
                 is_tested = True
@@ -229,6 +234,28 @@ class PatternWriter:
         if not is_tested:
             self.require_all(part, run.code)
         self.several(parent, part, run, partial(self._ordered, parent, index + 1, items, size, stop, then), match)
+
+    def _stretches(self, parent: Pattern, part: Pattern) -> bool:
+        """False also for a part that a test keeps to one argument."""
+        if isinstance(parent, Application) and part.default is None and self._usage:
+            return self._usage.for_all_matches().takes_several(parent, part)
+        return parent.stretches(part)
+
+    def _known_length(self, parent: Pattern, part: Pattern, match: Match) -> str | None:
+        slot = next((match.slots[name] for name in part.names if name in match.slots), None)
+        if slot is None or slot.length or part.default is not None or not isinstance(parent, Application):
+            return slot and slot.length
+        value = self.code.local(slot.code)
+        return f"len({value}.stored_args) if {value}.head is {self.code.constant(parent.head)} else 1"
+
+    def _look_ahead(self, part: Pattern, item: str, parent: Pattern) -> None:
+        """A quick test that `item` must pass to match `part`."""
+        if parent.stretches(part) or part.collapses:
+            return
+        if isinstance(part, Application):
+            self.code.require(f"{item}.head is {self.code.constant(part.head)}")
+        elif isinstance(part, Literal) and part.term.head is None:
+            self.code.require(f"{item} is {self.code.constant(part.term)}")
 
     def _stops(self, parent: Pattern, part: Pattern, start: str, last: str) -> str:
         """Where a run may end. An optional argument is absent last of all."""

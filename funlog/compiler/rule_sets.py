@@ -28,7 +28,7 @@ from funlog.resources.budget import Budget
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import Term
 
-_COUNT_STEP = ("budget.steps += 1", "if budget.steps > budget.max_steps: budget.count_steps(0)")
+COUNT_STEP = ("budget.steps += 1", "if budget.steps > budget.max_steps: budget.count_steps(0)")
 
 
 @contextmanager
@@ -50,6 +50,7 @@ class RuleSet(Linked):
         self.source = source
         self._sources = sources
         self._linker = linker
+        self.theory = linker.environment.theory
 
     @cached_property
     def rules(self) -> list[MatchingRule]:
@@ -83,7 +84,7 @@ class RuleSet(Linked):
     def _generate(
         self, parameters: str, write: Callable[[Code, MatchingRule, dict[str, Slot]], None], first_only: bool = False
     ) -> Callable[..., Any]:
-        code = Code(Namespace(self._linker.environment.theory), "rewrite", parameters)
+        code = Code(Namespace(self.theory), "rewrite", parameters)
         write_tree(code, [_row(code, rule, partial(write, code, rule), first_only) for rule in self.rules])
         return code.function()
 
@@ -125,7 +126,7 @@ def _write_right_side(code: Code, rule: LinkedRule, slots: dict[str, Slot]) -> N
 def _write_result(keyword: str, code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> None:
     assert isinstance(rule, LinkedRule)
     _write_right_side(code, rule, slots)
-    for line in _COUNT_STEP:
+    for line in COUNT_STEP:
         code.line(line)
     code.line(f"{keyword} result")
 

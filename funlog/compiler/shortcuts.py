@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 from funlog.combinators import NF, Repeat, Until
 from funlog.compiler.rule_sets import RuleSet
+from funlog.compiler.words import SHORT
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Linked, Strategy
-from funlog.resources.budget import too_deep
+from funlog.resources.budget import Budget, too_deep
 from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.terms import Term
 
@@ -33,11 +35,23 @@ class FirstStep(_Shortcut):
 class FirstSteps(_Shortcut):
     """`Exhaust(rules)`."""
 
+    @cached_property
+    def _swept(self) -> Callable[[Term, Budget], tuple[Term, bool]]:
+        from funlog.compiler.words.roots import RootSweeps  # kept off the start-up path
+
+        return RootSweeps(self._rules).swept
+
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         if not self._rules.is_direct:
             return term, self.source, pending
         first, budget = self._rules.first, run.budget
-        while (result := first(term, budget)) is not None:
+        while True:
+            if len(term.stored_args) >= SHORT and not run.fair:
+                term, is_normal = self._swept(term, budget)
+                if is_normal:
+                    break
+            if (result := first(term, budget)) is None:
+                break
             term = result
             budget.spend()
             if run.fair:  # so that the engine can give others their turn

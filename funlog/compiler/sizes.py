@@ -47,7 +47,7 @@ def fits(*patterns: Pattern) -> bool:
 def _tests_at(part: Pattern) -> int:
     if isinstance(part, Blank):
         return part.head_test is not None
-    return 1 + sum(map(part.stretches, part.parts)) + len(part.parts) * _is_orderless(part)
+    return 1 + 2 * sum(map(part.stretches, part.parts)) + len(part.parts) * _is_orderless(part)
 
 
 def _is_orderless(pattern: Pattern) -> bool:

@@ -292,8 +292,11 @@ def table_of(head: Symbol) -> Table[Compound]:
     return head._compounds
 
 
-def compound(head: Symbol, args: tuple[Term, ...]) -> Compound:
-    """`head(*args)` as it stands, with no conversion, flattening or sorting. This is the hottest path of all."""
+def compound(head: Symbol, args: Any) -> Compound:
+    """`head(*args)` as it stands, with no conversion, flattening or sorting. This is the hottest path of all.
+
+    `args` are a tuple of terms, or a view.
+    """
     if len(args) > WIDE:
         from funlog.terms.wide import wide_compound
 

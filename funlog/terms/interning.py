@@ -27,6 +27,7 @@ def enter(table: Table[T], key: Hashable, fresh: T, entry: ref[T] | None = None)
     for _ in range(20):
         held = table.setdefault(key, entry)()
         if held is not None:
+            del entry  # before `fresh` dies, or the callback of a spare entry would remove the one that counts
             return held
         # The previous object is dying in another thread, and its callback would remove our entry: let it run.
         time.sleep(0.001)

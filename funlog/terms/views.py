@@ -7,7 +7,7 @@ ones by `part` and `joined`. A view never changes its value, so any number of te
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from funlog.errors import LimitExceeded
 from funlog.resources.budget import ITEMS_PER_POLL, WIDE, charge, paced
@@ -19,6 +19,14 @@ _Links: TypeAlias = Any  # None, or a pair of an item and the links that are fur
 _COPIES_PER_LINK = 8  # how many items can be copied for the price of linking one
 
 
+class Mark(NamedTuple):
+    """Apart from so many items at the `front` and `back`, a view is a run of one that was `marked` with `token`."""
+
+    token: object
+    front: int
+    back: int
+
+
 class View:
     """`ahead` linked items in `front`, then `middle[start:stop]`, then the linked items in `back`.
 
@@ -27,7 +35,7 @@ class View:
     items.
     """
 
-    __slots__ = ("ahead", "back", "copy", "front", "middle", "size", "start", "stop")
+    __slots__ = ("ahead", "back", "copy", "front", "mark", "middle", "size", "start", "stop")
     front: _Links
     ahead: int
     middle: tuple[Any, ...]
@@ -36,6 +44,7 @@ class View:
     back: _Links
     size: int
     copy: tuple[Any, ...] | None
+    mark: Mark | None
 
     def __len__(self) -> int:
         return self.size
@@ -83,7 +92,7 @@ def _view(front: _Links, ahead: int, middle: tuple[Any, ...], start: int, stop: 
     made.stop = stop
     made.back = back
     made.size = size
-    made.copy = None
+    made.copy = made.mark = None
     return made
 
 
@@ -121,16 +130,27 @@ def part(items: Any, start: int, stop: int) -> Any:
         return items
     if size <= WIDE:
         return tuple([items[index] for index in range(start, stop)])
-    if items.copy is None or not (items.front or items.back):
-        front, ahead, back, first, last = items.front, items.ahead, items.back, start, items.size - stop
-        while first and front:
-            front, ahead, first = front[1], ahead - 1, first - 1
-        while last and back:
-            back, last = back[1], last - 1
-        first, last = items.start + first, items.stop - last
-        if first <= last:
-            return _view(front, ahead, items.middle, first, last, back, size)
-    return part(whole(items), start, stop)
+    front, ahead, back, first, last = items.front, items.ahead, items.back, start, items.size - stop
+    while first and front:
+        front, ahead, first = front[1], ahead - 1, first - 1
+    while last and back:
+        back, last = back[1], last - 1
+    first, last = items.start + first, items.stop - last
+    if first > last or (items.copy and (front or back)):
+        made = _view(None, 0, whole(items), start, stop, None, size)
+    else:
+        made = _view(front, ahead, items.middle, first, last, back, size)
+    if mark := items.mark:
+        made.mark = Mark(mark.token, max(mark.front - start, 0), max(mark.back - items.size + stop, 0))
+    return made
+
+
+def marked(items: Any, token: object) -> Any:
+    """The items. If they are many, their parts and what is joined to them remember `token`."""
+    if len(items) > WIDE:
+        items = items if type(items) is View else _all_of(items)
+        items.mark = Mark(token, 0, 0)
+    return items
 
 
 def joined(left: Any, right: Any, admitted: Callable[[Any], Any] = tuple) -> Any:
@@ -140,6 +160,8 @@ def joined(left: Any, right: Any, admitted: Callable[[Any], Any] = tuple) -> Any
     size = before + after
     if size <= WIDE:
         return left + right
+    if not (before and after):
+        return left if before else right
     if size > MAX_ARGUMENTS:
         raise LimitExceeded(f"a term has grown past the limit of {MAX_ARGUMENTS:,} arguments")
     if before <= WIDE:
@@ -154,30 +176,45 @@ def joined(left: Any, right: Any, admitted: Callable[[Any], Any] = tuple) -> Any
     return whole(left) + whole(right)
 
 
-def _prepended(backwards: Any, old: Any, size: int) -> View:
+def _prepended(backwards: Any, items: Any, size: int) -> View:
     """An item that is put back where it was needs no link, so that equal views are more often made alike."""
-    if type(old) is not View or (old.copy and (old.front or old.back)):
-        old = _all_of(whole(old))
+    old = items if type(items) is View and not (items.copy and (items.front or items.back)) else _all_of(items)
     links, ahead, middle, start = old.front, old.ahead, old.middle, old.start
     for item in backwards:
         if not links and start and middle[start - 1] is item:
             start -= 1
         else:
             links, ahead = (item, links), ahead + 1
-    return _view(links, ahead, middle, start, old.stop, old.back, size)
+    made = _view(links, ahead, middle, start, old.stop, old.back, size)
+    if mark := old.mark:
+        made.mark = Mark(mark.token, mark.front + size - old.size, mark.back)
+    return made
 
 
-def _appended(old: Any, items: Any, size: int) -> View:
-    if type(old) is not View or (old.copy and (old.front or old.back)):
-        old = _all_of(whole(old))
+def _appended(items: Any, added: Any, size: int) -> View:
+    old = items if type(items) is View and not (items.copy and (items.front or items.back)) else _all_of(items)
     links, middle, stop = old.back, old.middle, old.stop
-    for item in items:
+    for item in added:
         if not links and stop < len(middle) and middle[stop] is item:
             stop += 1
         else:
             links = item, links
-    return _view(old.front, old.ahead, middle, old.start, stop, links, size)
+    made = _view(old.front, old.ahead, middle, old.start, stop, links, size)
+    if mark := old.mark:
+        made.mark = Mark(mark.token, mark.front, mark.back + size - old.size)
+    return made
 
 
-def _all_of(items: tuple[Any, ...]) -> View:
-    return _view(None, 0, items, 0, len(items), None, len(items))
+def _all_of(items: Items) -> View:
+    made = _view(None, 0, whole(items), 0, len(items), None, len(items))
+    made.mark = items.mark if isinstance(items, View) else None
+    return made
+
+
+def flattened(items: Any, head: object, identity: object) -> Any:
+    """The arguments that a flat symbol has when it is applied to these terms."""
+    if len(items) == 1:
+        return items[0].stored_args if items[0].head is head else () if items[0] is identity else items
+    if not any(item.head is head or item is identity for item in paced(whole(items))):
+        return items
+    return tuple([inner for item in whole(items) for inner in paced(whole(flattened((item,), head, identity)))])

@@ -58,7 +58,9 @@ def wide_compound(head: Symbol, items: Items) -> Compound:
                 return founder
             _entered(founder, family)
             family.founder = None
-        return _entered(new_compound(Compound, head, whole(items)), family)
+        args = whole(items)
+        charge(size)
+        return find(table_of(head), args) or _entered(new_compound(Compound, head, args), family)
 
 
 def _found(family: _Family, head: Symbol, items: View) -> Compound:
@@ -69,9 +71,8 @@ def _found(family: _Family, head: Symbol, items: View) -> Compound:
 
 
 def _entered(term: Compound, family: _Family) -> Compound:
-    """`term`, or the equal one that has an entry already."""
+    """No equal term may be alive."""
     table, args = table_of(term.head), term.args
-    charge(len(args))
     entry: Any = _Entry(term, MethodType(table.pop, args))
     entry.family = family
     return enter(table, args, term, entry)

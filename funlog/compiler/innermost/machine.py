@@ -68,7 +68,7 @@ class Machine:
             values.update(Draft=Draft, draft=draft, settle_for=self._settle_for)
             values.update(settle=settler.settle, same=settler.same, equal=settler.equal)
             values.update(settle_all=settler.settle_all, same_items=settler.same_items)
-            values.update(draft_of_any=draft_of_any)
+            values.update(draft_of_any=draft_of_any, admitted=settler.admitted)
         values.update(refuel=self._refuel, normalise=self._normalise, enter=self._enter, bounce=self._bounce)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
