@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-install lint bench
 
-demo: $(VENV)/.with-base
+demo: $(VENV)/.with-native
 	$(BIN)/funlog run examples/sort.fl
 	$(BIN)/funlog run examples/differentiate.fl
 	$(BIN)/funlog run examples/jugs.fl
@@ -25,10 +25,6 @@ bench: $(VENV)/.with-bench
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/.with-base: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
-	touch $@
 
 $(VENV)/.with-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[$*]'

@@ -2,9 +2,11 @@ import itertools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -24,6 +26,7 @@ from funlog import (
     rule,
     term,
 )
+from funlog.parallel import workers
 from tests.parallel.support import ENDLESS, die_once, divisors, run_script
 
 SQUARE = "n_Integer :> n * n"
@@ -217,3 +220,30 @@ def test_a_script_may_end_with_terms_unfinished(tmp_path):
     text = f"import funlog; found = funlog.apply_many(['a', 'loop(0)'], {ENDLESS!r}); print(next(found))"
     done = run_script(tmp_path / "script.py", text)
     assert (done.stdout, done.stderr) == ("a\n", "")
+
+
+LATER_POOL = """
+import multiprocessing, signal, sys
+import funlog
+
+def signals():
+    return sorted(signal.pthread_sigmask(signal.SIG_BLOCK, [])), signal.getsignal(signal.SIGINT).__name__
+
+if __name__ == "__main__":
+    multiprocessing.set_start_method(sys.argv[1])
+    print(*funlog.apply_many([1], "1 :> 2", executor=1))
+    with multiprocessing.Pool(1) as pool:
+        print(*pool.apply(signals))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no signal masks")
+@pytest.mark.parametrize("method", ["forkserver", "spawn"])
+def test_the_programs_own_later_processes_still_hear_ctrl_c(tmp_path, method):
+    assert run_script(tmp_path / "script.py", LATER_POOL, method).stdout == "2\n[] default_int_handler\n"
+
+
+def test_a_pool_on_windows_has_at_most_61_workers(monkeypatch):
+    monkeypatch.setattr(workers, "_usable_cores", lambda: 128)
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    assert [workers.Workers(asked).count for asked in (None, 100, 8)] == [61, 61, 8]
