@@ -8,7 +8,7 @@
 `funlog.bridges` rewrites SymPy expressions, dataclasses and Python source.
 """
 
-from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from funlog.api import ApplyRule, ApplyRuleList, DeclareFunction, DeclareRule, SetAlias, results, rule, strategy, term
@@ -64,35 +64,43 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-# Imported on first use, to keep start-up short: the module of each name.
-_LAZY: dict[str, str] = {
-    "match": "funlog.launch.matches",
-    "matches": "funlog.launch.matches",
-    "apply_many": "funlog.parallel.api",
-    "Unifier": "funlog.unify",
-    "unifiers": "funlog.unify",
-    "Derivation": "funlog.workbench.derivation",
-    "Step": "funlog.workbench.derivation",
-    "Miss": "funlog.workbench.explaining",
-    "explain": "funlog.workbench.explaining",
-    "read_derivations": "funlog.workbench.json_format",
-    "derivations": "funlog.workbench.recording",
-    "search_tree": "funlog.workbench.recording",
-    "ReplayError": "funlog.workbench.replaying",
-    "replay": "funlog.workbench.replaying",
-    "SearchTree": "funlog.workbench.tree",
-    "rule_usage": "funlog.workbench.usage",
-}
+
+def _module_of(name: str) -> ModuleType:
+    """These are imported on first use, to keep start-up short."""
+    module: ModuleType
+    match name:
+        case "match" | "matches":
+            from funlog.launch import matches as module
+        case "apply_many":
+            from funlog.parallel import api as module
+        case "Unifier" | "unifiers":
+            import funlog.unify as module
+        case "Derivation" | "Step":
+            from funlog.workbench import derivation as module
+        case "Miss" | "explain":
+            from funlog.workbench import explaining as module
+        case "read_derivations":
+            from funlog.workbench import json_format as module
+        case "derivations" | "search_tree":
+            from funlog.workbench import recording as module
+        case "ReplayError" | "replay":
+            from funlog.workbench import replaying as module
+        case "SearchTree":
+            from funlog.workbench import tree as module
+        case "rule_usage":
+            from funlog.workbench import usage as module
+        case _:
+            raise AttributeError(f"module 'funlog' has no attribute {name!r}")
+    return module
+
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in _LAZY:
-            raise AttributeError(f"module 'funlog' has no attribute {name!r}")
-        return getattr(import_module(_LAZY[name]), name)
+        return getattr(_module_of(name), name)
 
     def __dir__() -> list[str]:
-        return [*globals(), *_LAZY]
+        return list({*globals(), *__all__, "match", "matches"})
 
 
 __all__ = [
