@@ -154,6 +154,7 @@ def _markcan(machine: Machine, args: list[Node]) -> None:
     if args[0].head is None:
         problem = f"markcan needs an operation, not {machine.brief(args[0].frozen())}"
         raise EvaluationError(problem, mend="write markcan(()+(), ec)")
+    machine.effects.count += 1
     machine.canonical.set_mode(args[0].head, args[1].frozen())
 
 

@@ -150,7 +150,6 @@ class Canonical:
         """`root` with `values` put in, and `can` applied from the leaves up."""
 
         def rebuild(term: Term, args: list[Term]) -> Term:
-            self._machine.budget.spend()
             if term in values or term.head is None:
                 return values.get(term, term)
             return self.interpret(term.head, tuple(args)) or compound(term.head, tuple(args))

@@ -46,11 +46,11 @@ def compile_loop(statements: Statements, syntax: Syntax) -> Statement | None:
 
 
 def _counter(statements: Statements) -> Callable[[], None]:
-    budget = statements.machine.budget
+    machine = statements.machine
 
     def count() -> None:
-        budget.count_steps()
-        budget.spend()
+        machine.budget.count_steps()
+        machine.budget.spend()
 
     return count
 

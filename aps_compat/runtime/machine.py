@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TextIO, TypeAlias
 
 from aps_compat.runtime.builtins import builtins_of
 from aps_compat.runtime.canonical import Canonical
+from aps_compat.runtime.effects import Effects
 from aps_compat.runtime.expressions import is_definition
 from aps_compat.runtime.nodes import Node
 from aps_compat.runtime.notation import ProgramNotation
@@ -17,7 +18,7 @@ from aps_compat.runtime.procedures import Procedure
 from aps_compat.runtime.stacks import LEVELS_PER_STACK, on_new_stack
 from aps_compat.runtime.systems import HOLDS, RuleSystem, builder_of
 from aps_compat.solver.states import SOLVER
-from aps_compat.syntax.heads import APPLY, EMPTY, ONE
+from aps_compat.syntax.heads import APPLY, EFFECTS, EMPTY, ONE
 from aps_compat.syntax.marks import Signature
 from aps_compat.syntax.tree import Syntax
 from funlog.combinators import Choice, Ref
@@ -26,7 +27,7 @@ from funlog.errors import EvaluationError, RuleError, Span, suggest
 from funlog.evaluation.builtins import Function
 from funlog.launch.start import start_run
 from funlog.program import Language, Program
-from funlog.resources.budget import Budget
+from funlog.resources.budget import Budget, in_force
 from funlog.resources.depth import deep_recursion
 from funlog.terms import Boolean, Symbol, Term, compound, forms
 
@@ -55,6 +56,7 @@ class Machine:
         self.signature = Signature()
         self.notation = ProgramNotation(self.signature)
         self.names: dict[Term, Node] = {}
+        self.effects = Effects(self.names)
         self.canonical = Canonical(self)
         self.program = Program()
         self.program.extend(Language(self.notation))
@@ -131,6 +133,7 @@ class Machine:
 
     def enter(self, site: Syntax | None, name: str = "do") -> None:
         self.calls.append((site, name))
+        self.effects.enter_procedure()
         self.budget.count_steps()
         self.budget.spend()
 
@@ -165,6 +168,7 @@ class Machine:
             self.offer(builder_of(head), partial(self._build, head))
         self.offer(APPLY, self._apply)
         self.offer(HOLDS, lambda condition: Boolean(condition is ONE))
+        self.offer(EFFECTS, lambda: self.effects.count)
         self.offer(SOLVER, lambda: self.solving.solver)
         self.offer(Symbol("can"), self.canonical.can)
         self.offer(Symbol("merge"), self.canonical.merged)
@@ -180,10 +184,16 @@ class Machine:
         return self._build(APPLY, head, argument) if function is None else self.call_on_term(function, argument)
 
     def call_on_term(self, function: Callee, argument: Term) -> Term:
-        with deep_recursion:  # a rule that calls it may have been started from Python
-            return function.call(Node(argument), None).frozen()
+        """The rule that calls it may have been started from Python. Then the budget of that run is the one to keep."""
+        own, self.budget = self.budget, in_force() or self.budget
+        try:
+            with deep_recursion:
+                return self.effects.watch(function.call, Node(argument)).frozen()
+        finally:
+            self.budget = own
 
     def output(self) -> TextIO:
+        self.effects.count += 1
         self.before_output()
         return self._output or sys.stdout
 

@@ -10,13 +10,12 @@ from aps_compat.runtime.builtins import Table, overwrite
 from aps_compat.runtime.machine import Machine
 from aps_compat.runtime.nodes import Node
 from aps_compat.runtime.systems import RuleSystem
-from aps_compat.syntax.heads import COMMA, truth
+from aps_compat.syntax.heads import COMMA, RPAT, YES, truth
 from funlog.engine.strategy import Strategy
 from funlog.errors import EvaluationError
 from funlog.terms import Symbol, Term
 
 PROCEDURES = Table()
-_YES, _RPAT = Symbol("yes"), Symbol("rpat")
 
 # How many rule systems each takes, and how many further arguments.
 _PARAMETERS = {
@@ -69,9 +68,9 @@ def _at_root(machine: Machine, args: list[Node], repeating: bool) -> None:
     _name_systems(machine, [system])
     result, last = system.rewrite(subject, repeating)
     subject.assign(result)
-    machine.names[_YES] = Node(truth(last is not None))
+    machine.names[YES] = Node(truth(last is not None))
     if last is not None:
-        machine.names[_RPAT] = Node(system.right_side(last))
+        machine.names[RPAT] = Node(system.right_side(last))
 
 
 PROCEDURES.add("applr", 2)(lambda machine, args: _at_root(machine, args, repeating=False))

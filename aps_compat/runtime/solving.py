@@ -55,7 +55,7 @@ class Solving:
         self.brief = machine.brief
         self.is_standard = machine.is_standard
         self._machine = machine
-        self._writer = ProblemWriter(machine.budget)
+        self._writer = ProblemWriter()
         # Writing a rest out changes nothing: the search goes on where it was, in the same tree.
         self._remainders: WeakKeyDictionary[Term, _Remainder] = WeakKeyDictionary()
 

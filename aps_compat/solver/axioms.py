@@ -144,6 +144,7 @@ class Axiom:
         for part in subterms(formula):
             if not self._open.isdisjoint(part.args):
                 self._open.add(part)
+        self._parts: dict[Term, list[Term]] = {}
         self._conclusion = _conclusion(formula)
         premise = formula.args[:1] if formula.head is IMPLIES else ()
         self._premises = [
@@ -172,9 +173,11 @@ class Axiom:
                     values[pattern] = term
                 elif not context.unify(values[pattern], term):
                     return False
-            elif index_of(term := context.walk(term)):
-                if not context.bind(term, self._instance(pattern, values, context)):
+            elif (term := context.walk(term)).head is APPLY and index_of(term):
+                older = [values[part] for part in self._open_parts(pattern) if part in values]
+                if context.occurs(term, older):  # the rest of the instance is new
                     return False
+                context.assign(term, self._instance(pattern, values, context))
             elif term.shape_id is pattern.shape_id:
                 waiting += zip(pattern.args[::-1], term.args[::-1], strict=True)
             else:
@@ -182,17 +185,18 @@ class Axiom:
         return True
 
     def _instance(self, root: Term, values: dict[Term, Term], context: Context) -> Term:
-        """`values` also keeps the instances of compounds. A body may be deep, so this does not recurse."""
-        is_open = self._open
-        waiting = [root] if root in is_open else []
-        while waiting:
-            pattern = waiting[-1]
-            if pattern in values:
-                waiting.pop()
-            elif pattern.head is None or pattern in self._variables:
-                values[waiting.pop()] = context.fresh()
-            elif missing := [part for part in pattern.args if part in is_open and part not in values]:
-                waiting += reversed(missing)
-            else:
-                values[waiting.pop()] = compound(pattern.head, tuple(map(values.get, pattern.args, pattern.args)))
+        """`values` also keeps the instances of compounds."""
+        for part in self._open_parts(root):
+            if part not in values:
+                if part.head is None or part in self._variables:
+                    values[part] = context.fresh()
+                else:
+                    values[part] = compound(part.head, tuple(map(values.get, part.args, part.args)))
         return values.get(root, root)
+
+    def _open_parts(self, root: Term) -> list[Term]:
+        """Each after its arguments."""
+        if root not in self._parts:
+            walked = subterms(root, lambda part: () if part in self._variables else part.args)
+            self._parts[root] = [part for part in walked if part in self._open]
+        return self._parts[root]

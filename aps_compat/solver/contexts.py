@@ -18,6 +18,7 @@ _BRANCH = Symbol("solver's values")
 _BITS = 4
 _MASK = 2**_BITS - 1
 _NO_VALUES = (NIL,) * 2**_BITS
+_NO_EQUATIONS = LIST()
 _FEWEST_REMEMBERED = 100_000
 
 
@@ -73,7 +74,7 @@ class Context:
         count = max(len(array.args), *map(index_of, subterms(LIST(array, goals))))
         if count > MAX_ARGUMENTS:
             raise EvaluationError(f"V({count}) is past the end of the context", mend="number the unknowns from 1")
-        context = cls(CONTEXT(count, count, NIL, LIST()), ground, budget)
+        context = cls(CONTEXT(count, count, NIL, _NO_EQUATIONS), ground, budget)
         given = [(unknown(index), value) for index, value in enumerate(array.args, 1) if value is not NIL]
         return context if all(context.unify(variable, value) for variable, value in given) else None
 
@@ -82,7 +83,8 @@ class Context:
         return stored.args[-1].args
 
     def stored(self) -> Term:
-        return compound(CONTEXT, (integer(self.asked), integer(self.count), self._tree, compound(LIST, self.equations)))
+        equations = compound(LIST, self.equations) if self.equations else _NO_EQUATIONS
+        return compound(CONTEXT, (integer(self.asked), integer(self.count), self._tree, equations))
 
     def waiting_equations(self) -> Term:
         return nested(forms.AND, self.equations)
@@ -105,32 +107,44 @@ class Context:
             tree, shift = tree.args[index >> shift & _MASK], shift - _BITS
         return tree
 
-    def _with_value(self, tree: Term, shift: int, index: int, value: Term) -> Term:
-        if shift < 0:
-            return value
-        slots, place = list(tree.args or _NO_VALUES), index >> shift & _MASK
-        slots[place] = self._with_value(slots[place], shift - _BITS, index, value)
-        return compound(_BRANCH, tuple(slots))
+    def assign(self, variable: Term, value: Term) -> None:
+        """`bind`, for a value that is known not to contain the unknown."""
+        index, tree, path = index_of(variable), self._tree, []
+        for shift in range(self._shift, -1, -_BITS):
+            slots, place = list(tree.args or _NO_VALUES), index >> shift & _MASK
+            path.append((slots, place))
+            tree = slots[place]
+        for slots, place in reversed(path):
+            slots[place] = value
+            value = compound(_BRANCH, tuple(slots))
+        self._tree = value
+        self.bound.append(variable)
 
     def walk(self, term: Term) -> Term:
         """The term, or if it is an unknown with a value, that value."""
-        while (index := index_of(term)) and (value := self._value(index)) is not NIL:
+        while term.head is APPLY and (index := index_of(term)) and (value := self._value(index)) is not NIL:
             term = value
         return term
 
+    def occurs(self, variable: Term, terms: list[Term]) -> bool:
+        """Whether the unknown is in one of the terms, with all values put in. The list is used up."""
+        seen = set()
+        while terms:
+            term = terms.pop()
+            if term.args and (term := self.walk(term)) not in seen:
+                if term is variable:
+                    return True
+                if term.args and not self._ground[term]:
+                    self._budget.spend()
+                    seen.add(term)
+                    terms += term.args
+        return False
+
     def bind(self, variable: Term, value: Term) -> bool:
         """False if the value contains the unknown."""
-        waiting, seen = [value], set()
-        while waiting:
-            term = self.walk(waiting.pop())
-            if term is variable:
-                return False
-            if term.args and term not in seen and not self._ground[term]:
-                seen.add(term)
-                waiting += term.args
-        self._budget.spend(len(seen))
-        self._tree = self._with_value(self._tree, self._shift, index_of(variable), value)
-        self.bound.append(variable)
+        if self.occurs(variable, [value]):
+            return False
+        self.assign(variable, value)
         return True
 
     def unify(self, left: Term, right: Term) -> bool:

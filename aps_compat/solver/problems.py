@@ -10,7 +10,7 @@ from aps_compat.solver import axioms
 from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
 from aps_compat.solver.states import AXIOMS, DONE, LINEAR, POSED, STATE, UNTRIED, each_goal, each_member
 from aps_compat.syntax.heads import ALTERNATIVE, APPLY, ARRAY, COMMA, FAIL, INFERS, NIL, nested
-from funlog.resources.budget import Budget
+from funlog.resources.budget import Budget, in_force
 from funlog.terms import LIST, Symbol, Term, compound, forms, subterms, transform
 
 
@@ -25,8 +25,7 @@ def root_of(term: Term) -> Symbol | None:
 
 
 class ProblemWriter:
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self) -> None:
         # One search leaves nearly the same alternatives after each of its answers.
         self._written: WeakValueDictionary[Term, Term] = WeakValueDictionary()
 
@@ -50,7 +49,7 @@ class ProblemWriter:
 
     def _elementary(self, listed: Term, stored: Term) -> Term:
         """Values are put in. The unknowns that axioms brought in and that are still free follow the problem's own."""
-        context = Context(stored, Groundness(), self._budget)
+        context = Context(stored, Groundness(), in_force() or Budget())
         goals = _goals(listed, stored)
         whole = LIST(
             context.as_array(context.asked), context.resolved(compound(LIST, tuple(map(itemgetter(1), goals))))

@@ -8,7 +8,11 @@ from typing import Any, ClassVar
 from funlog.combinators import Choice, Exhaust, Fail, Once, Ref
 from funlog.engine.strategy import Deferred, Derived, Linker, Strategy
 from funlog.errors import RuleError
-from funlog.terms import Integer, Symbol, Term, compound, from_python
+from funlog.rules.python_rule import PythonRule
+from funlog.rules.rule import Rule
+from funlog.terms import Integer, Symbol, Term, Variable, compound, from_python
+
+ANY = Variable("")
 
 
 def applied(rules: Strategy) -> Strategy:
@@ -45,16 +49,16 @@ class Specialised(Parametric):
     rules: Strategy
 
     def definition(self) -> Strategy:
-        return self.fitted(_alternatives(self.rules, None))
+        return self.fitted(alternatives_of(self.rules, None))
 
     def fitted(self, alternatives: list[Strategy]) -> Strategy:
         raise NotImplementedError
 
     def linked(self, linker: Linker) -> Strategy:
-        return Deferred(self, lambda: linker.link(self.fitted(_alternatives(self.rules, linker))), is_closure=False)
+        return Deferred(self, lambda: linker.link(self.fitted(alternatives_of(self.rules, linker))), is_closure=False)
 
 
-def _alternatives(rules: Strategy, linker: Linker | None) -> list[Strategy]:
+def alternatives_of(rules: Strategy, linker: Linker | None) -> list[Strategy]:
     found, waiting = [], [rules]
     while waiting:
         part = waiting.pop()
@@ -65,3 +69,8 @@ def _alternatives(rules: Strategy, linker: Linker | None) -> list[Strategy]:
         elif part != Fail:
             found.append(part)
     return found
+
+
+def left_side(rule: Strategy) -> Term:
+    """`_` for a strategy that is no rule."""
+    return rule.left if isinstance(rule, Rule) else rule.pattern if isinstance(rule, PythonRule) else ANY

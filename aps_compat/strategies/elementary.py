@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from aps_compat.algebra import ac
 from aps_compat.algebra.operations import Fractions, arity_of, interpreters
+from aps_compat.strategies.sharing import each_once
 from funlog.combinators import All, Choice, Exhaust, Once
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack
@@ -17,6 +18,8 @@ _INTERPRETERS = {(head, arity_of(head)): interpret for head, interpret in interp
 
 class _Simplification(Elementary):
     """A rule that fails if it changes nothing. A program's function of the same name stands in for `standard`."""
+
+    pure = True
 
     def __init__(self) -> None:
         self._set(label=self.written_name())
@@ -68,4 +71,4 @@ class depth(Derived):
     def definition(self) -> Strategy:
         listed = Once(Choice("_(depths__) :> [depths]", "_ :> [-1]"))
         largest = Exhaust("[m_, n_, rest___] :> [If(m > n, m, n), rest]")
-        return All(self) >> listed >> largest >> "[n_] :> n + 1"
+        return All(each_once(self)) >> listed >> largest >> "[n_] :> n + 1"

@@ -18,12 +18,13 @@ from aps_compat.strategies.repeating import (
     ntr,
     ntr_loop,
 )
+from aps_compat.strategies.sharing import catch_up, each_once
 from funlog.program import Language, by_name
 
 LANGUAGE = Language(
     strategies=by_name(
         *(applr, appls, nbt, ntb, ntb0, ntb0s, stb, can, depth, merge, applns, clashes, nset),
-        *(solve, inference, axioms, axiom),
+        *(solve, inference, axioms, axiom, each_once, catch_up),
         *(appl_bt_rec, appl_tb_rec, applybt, applytb, can_right, lisp, lmt, lmt_rec, ntb2, ntr, ntr_loop),
         *(can_atr, can_atr_up, can_ord, can_ord2, can_ord3, can_up, can_up2, can_up3),
     )

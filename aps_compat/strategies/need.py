@@ -6,7 +6,7 @@ those places, so every left side gets a turn there. The ways are worked out from
 
 from __future__ import annotations
 
-from aps_compat.strategies.base import Parametric, Specialised
+from aps_compat.strategies.base import ANY, Parametric, Specialised, left_side
 from funlog.combinators import All, At, Exhaust, Fail, Id, IfThenElse, Once, OrElse
 from funlog.combinators.cases import Case
 from funlog.combinators.primitives import Unary
@@ -14,12 +14,8 @@ from funlog.combinators.progress import Catch, Changed, InTurn, Stop
 from funlog.combinators.sharing import Shared
 from funlog.engine.strategy import Derived, Strategy, StrategyLike, as_strategy
 from funlog.matching.variables import is_sequence, subpatterns
-from funlog.rules.python_rule import PythonRule
-from funlog.rules.rule import Rule
 from funlog.syntax.notation import head_of
 from funlog.terms import LIST, Term, Variable, compound, fold, forms
-
-_ANY = Variable("")
 
 
 class nset(Derived, Unary):
@@ -40,9 +36,7 @@ class applns(Specialised):
         at_root = Once(self.rules)
         retry = IfThenElse(at_root, Stop(), Id)
         cases = []
-        for root, lefts in sorted(
-            _by_root(list(map(_outline, alternatives))).items(), key=lambda item: item[0] is _ANY
-        ):
+        for root, lefts in sorted(_by_root(list(map(_outline, alternatives))).items(), key=lambda item: item[0] is ANY):
             turns = [turn >> retry for turn in _turns(self.rules, lefts)]
             cases.append((root, OrElse(at_root, Catch(InTurn(*turns))) if turns else at_root))
         return Shared(Case(*cases))
@@ -68,14 +62,14 @@ def _turns(rules: Strategy, patterns: list[Term]) -> list[Strategy]:
     for index in range(len(patterns[0].args)):
         wanted: dict[Term, dict[Term, None]] = {}
         for pattern in patterns:
-            if pattern.args[index] is not _ANY:
+            if pattern.args[index] is not ANY:
                 wanted.setdefault(_prefix(pattern, index), {})[pattern.args[index]] = None
         for prefix, parts in wanted.items():
             work: Strategy = applns(rules)
-            if any(item is not _ANY for part in parts for item in part.args):
+            if any(item is not ANY for part in parts for item in part.args):
                 work = InTurn(work, clashes(rules, compound(LIST, tuple(parts))))
             if len(parts) == 1:
-                work = Case((*parts, Fail), (_ANY, work))  # type: ignore[arg-type]
+                work = Case((*parts, Fail), (ANY, work))  # type: ignore[arg-type]
             is_open = prefix is _prefix(prefix, 0)
             turns.append(At(index, work) if is_open else Case((prefix, At(index, work))))
     return turns
@@ -83,7 +77,7 @@ def _turns(rules: Strategy, patterns: list[Term]) -> list[Strategy]:
 
 def _prefix(pattern: Term, length: int) -> Term:
     """`pattern` with only its first arguments spelled out."""
-    return compound(head_of(pattern), pattern.args[:length] + (_ANY,) * (len(pattern.args) - length))
+    return compound(head_of(pattern), pattern.args[:length] + (ANY,) * (len(pattern.args) - length))
 
 
 def _by_root(patterns: list[Term]) -> dict[Term, list[Term]]:
@@ -100,9 +94,7 @@ def _outline(rule: Strategy) -> Term:
         if part.head in (forms.GUARDED, forms.NAMED, forms.TESTED):
             return args[part.args.index(subpatterns(part)[0])]
         if isinstance(part, Variable) or isinstance(part.head, forms.Marker) or any(map(is_sequence, part.args)):
-            return _ANY
+            return ANY
         return compound(part.head, tuple(args)) if part.head else part
 
-    if isinstance(rule, Rule | PythonRule):
-        return fold(rule.left if isinstance(rule, Rule) else rule.pattern, outline)
-    return _ANY
+    return fold(left_side(rule), outline)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from aps_compat.strategies.base import Parametric, Specialised, applied, count
 from aps_compat.strategies.elementary import can, merge
 from aps_compat.strategies.passes import appls
+from aps_compat.strategies.sharing import each_once
 from aps_compat.syntax.heads import ZERO
 from funlog.api import term
 from funlog.combinators import All, Choice, Compose, Exhaust, Id, IfThenElse, Once, Try
@@ -25,7 +26,7 @@ class _DownAndUp(Derived):
         self._set(down=as_strategy(down), up=as_strategy(up))
 
     def _descent(self) -> Strategy:
-        return Try(can()) >> appls(self.down) >> All(self)
+        return Try(can()) >> appls(self.down) >> All(each_once(self))
 
 
 class can_ord(_DownAndUp):
@@ -53,7 +54,7 @@ class can_up(Derived, Unary):
     """Rewrites the root, and after that its arguments, for as long as the root can be; then `can` and `merge`."""
 
     def definition(self) -> Strategy:
-        return Exhaust(applied(self.step) >> All(self)) >> _ORDERED
+        return Exhaust(applied(self.step) >> All(each_once(self))) >> _ORDERED
 
 
 def _right_side(rule: Strategy) -> Term:
@@ -74,7 +75,7 @@ class can_up2(Specialised):
             return Once(Choice(*[rule >> can_up2(self.rules, _right_side(rule)) for rule in alternatives], _ORDERED))
         if not self.pattern.args:
             return Id
-        return Arguments(*[can_up2(self.rules, part) for part in self.pattern.args]) >> can_up2(self.rules)
+        return Arguments(*[each_once(can_up2(self.rules, part)) for part in self.pattern.args]) >> can_up2(self.rules)
 
 
 class can_up3(Specialised):
@@ -87,7 +88,7 @@ class can_up3(Specialised):
 
     def fitted(self, alternatives: list[Strategy]) -> Strategy:
         if self.levels > 1:
-            return All(can_up3(self.rules, self.levels - 1)) >> can_up3(self.rules)
+            return All(each_once(can_up3(self.rules, self.levels - 1))) >> can_up3(self.rules)
         steps = [rule >> can_up3(self.rules, fold(_right_side(rule), _depth)) for rule in alternatives]
         return _ORDERED >> Once(Choice(*steps, Id))
 
@@ -108,7 +109,7 @@ class can_atr(Parametric):
         self._set(down=as_strategy(down), up=as_strategy(up), reach=count(reach))
 
     def definition(self) -> Strategy:
-        return appls(self.down) >> All(self) >> can_atr_up(self.up, self.reach, 0)
+        return appls(self.down) >> All(each_once(self)) >> can_atr_up(self.up, self.reach, 0)
 
 
 class can_atr_up(Parametric):
@@ -122,5 +123,8 @@ class can_atr_up(Parametric):
         self._set(rules=as_strategy(rules), reach=count(reach), levels=count(levels))
 
     def definition(self) -> Strategy:
-        below = [All(can_atr_up(self.rules, self.reach, self.levels - 1))] if self.levels > 0 else []
-        return Compose(*below, IfThenElse(applied(self.rules), All(can_atr_up(self.rules, self.reach, self.reach)), Id))
+        below = [self._on_arguments(self.levels - 1)] if self.levels > 0 else []
+        return Compose(*below, IfThenElse(applied(self.rules), self._on_arguments(self.reach), Id))
+
+    def _on_arguments(self, levels: int) -> Strategy:
+        return All(each_once(can_atr_up(self.rules, self.reach, levels)))

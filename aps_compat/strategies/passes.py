@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from aps_compat.strategies.elementary import can
-from funlog.combinators import All, BottomUp, Exhaust, Id, IfThenElse, Once, TopDown, Try
+from aps_compat.strategies.sharing import each_once
+from funlog.combinators import All, Exhaust, Id, IfThenElse, Once, Try
 from funlog.combinators.primitives import Unary
 from funlog.engine.strategy import Derived, Strategy
 
@@ -26,32 +27,32 @@ class ntb(Derived, Unary):
     """`appls` on the way down, `can` on the way up."""
 
     def definition(self) -> Strategy:
-        return appls(self.step) >> All(self) >> Try(can())
+        return appls(self.step) >> All(each_once(self)) >> Try(can())
 
 
 class nbt(Derived, Unary):
     """`appls` and `can` on the way up."""
 
     def definition(self) -> Strategy:
-        return BottomUp(appls(self.step) >> Try(can()))
+        return All(each_once(self)) >> appls(self.step) >> Try(can())
 
 
 class ntb0(Derived, Unary):
     """`applr` on the way down, and no `can`."""
 
     def definition(self) -> Strategy:
-        return TopDown(applr(self.step))
+        return applr(self.step) >> All(each_once(self))
 
 
 class ntb0s(Derived, Unary):
     """`ntb0`, with `appls` at the root."""
 
     def definition(self) -> Strategy:
-        return appls(self.step) >> All(ntb0(self.step))
+        return appls(self.step) >> All(each_once(ntb0(self.step)))
 
 
 class stb(Derived, Unary):
     """`can` and `applr` on the way down, which goes on only below a node where a rule applied."""
 
     def definition(self) -> Strategy:
-        return Try(can()) >> IfThenElse(Once(self.step), All(self), Id)
+        return Try(can()) >> IfThenElse(Once(self.step), All(each_once(self)), Id)

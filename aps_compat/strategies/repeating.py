@@ -5,6 +5,7 @@ from __future__ import annotations
 from aps_compat.strategies.base import applied
 from aps_compat.strategies.elementary import can
 from aps_compat.strategies.passes import appls
+from aps_compat.strategies.sharing import catch_up, each_once
 from funlog.combinators import All, At, Exhaust, Id, IfThenElse, Once, Some, Try
 from funlog.combinators.primitives import Unary
 from funlog.combinators.progress import Catch, Changed, Interleave, InTurn, Stop
@@ -22,7 +23,7 @@ class appl_tb_rec(Derived, Unary):
     """One pass of `ntb`. It fails if neither a rule nor `can` applied anywhere."""
 
     def definition(self) -> Strategy:
-        return InTurn(applied(self.step), Some(self), can())
+        return InTurn(applied(self.step), Some(each_once(self)), can())
 
 
 class applybt(Derived, Unary):
@@ -36,7 +37,7 @@ class appl_bt_rec(Derived, Unary):
     """One pass of `nbt`. It fails if neither a rule nor `can` applied anywhere."""
 
     def definition(self) -> Strategy:
-        return InTurn(Some(self), applied(self.step), can())
+        return InTurn(Some(each_once(self)), applied(self.step), can())
 
 
 class lmt(Derived, Unary):
@@ -50,7 +51,7 @@ class lmt_rec(Derived, Unary):
     """Goes down from the left, with `can` before and after each node, and stops where a rule applies."""
 
     def definition(self) -> Strategy:
-        return Try(can()) >> IfThenElse(applied(self.step), Stop(), All(self) >> Try(can()))
+        return Try(can()) >> IfThenElse(applied(self.step), Stop(), All(catch_up(self, self.step)) >> Try(can()))
 
 
 class ntr(Derived, Unary):
@@ -64,7 +65,7 @@ class ntr_loop(Derived, Unary):
     """All of `ntr` but its last `appls`, whose success decides what the parent does."""
 
     def definition(self) -> Strategy:
-        arguments = All(self >> IfThenElse(applied(self.step), Stop(), Id))
+        arguments = All(each_once(self) >> IfThenElse(each_once(applied(self.step)), Stop(), Id))
         return Try(can()) >> appls(self.step) >> Catch(arguments, self, Try(can()))
 
 
@@ -72,19 +73,19 @@ class ntb2(Derived, Unary):
     """Follows first arguments, and starts again at a node whenever that changes it."""
 
     def definition(self) -> Strategy:
-        return appls(self.step) >> IfThenElse(Changed(At(0, self) >> Try(can())), self, Id)
+        return appls(self.step) >> IfThenElse(Changed(At(0, each_once(self)) >> Try(can())), self, Id)
 
 
 class can_right(Derived, Unary):
     """Follows second arguments, but only below a node where a rule applied."""
 
     def definition(self) -> Strategy:
-        return Exhaust(applied(self.step) >> Try(At(1, self)))
+        return Exhaust(applied(self.step) >> Try(At(1, each_once(self))))
 
 
 class lisp(Derived, Unary):
     """Call by value, with `can` on the parent after each argument, which may spare it the others."""
 
     def definition(self) -> Strategy:
-        arguments = Interleave(self, IfThenElse(can(), Stop(), Id))
+        arguments = Interleave(each_once(self), IfThenElse(can(), Stop(), Id))
         return Catch(arguments, self, IfThenElse(Once(self.step), self, Id))

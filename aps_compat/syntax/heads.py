@@ -31,6 +31,9 @@ INFERS = Symbol("_infers")
 EMPTY = Symbol("()")
 NIL = Symbol("nil")
 FAIL = Symbol("fail")
+YES = Symbol("yes")
+RPAT = Symbol("rpat")
+EFFECTS = Symbol("the effects")  # the function by which a program tells its strategies how many it has had
 ZERO = integer(0)
 ONE = integer(1)
 
