@@ -2,33 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from funlog.engine.strategy import Strategy
-from funlog.errors import RuleError, Source, warn
+from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
 from funlog.evaluation.expressions import Environment
-from funlog.evaluation.library import library
+from funlog.evaluation.library import LIBRARIES, library
 from funlog.evaluation.python import PythonCall, Strings, as_term
+from funlog.syntax.names import as_declared, as_symbols
 from funlog.syntax.notation import Notation
-from funlog.syntax.printer import SIGNS, Standard
+from funlog.syntax.printer import Standard
 from funlog.terms import Symbol, Term, Theory, Variable, subterms
 from funlog.terms.theory import Identities
 
 Named: TypeAlias = type[Strategy] | Strategy
-
-# What each library declares, besides switching on the functions of evaluation/library.py.
-LIBRARIES: dict[str, dict[str, Any]] = {
-    "algebra": {
-        "flat": ["Plus", "Times"],
-        "orderless": ["Plus", "Times"],
-        "identity": {"Plus": 0, "Times": 1, "Power": 1},
-    },
-    "functions": {},
-}
 
 
 class Definition(NamedTuple):
@@ -36,33 +26,10 @@ class Definition(NamedTuple):
     parameters: tuple[str, ...] = ()
 
 
-def as_symbols(names: Iterable[object]) -> frozenset[Symbol]:
-    """Symbols from names. A lone name is one symbol, not a row of letters."""
-    symbols = set()
-    for name in [names] if isinstance(names, str | Symbol) else names:
-        if not isinstance(name, str | Symbol):
-            raise RuleError(f"{name!r} is not a symbol")
-        symbols.add(Symbol(name) if isinstance(name, str) else name)
-    return frozenset(symbols)
-
-
-def _as_typed(names: Iterable[str | Symbol]) -> frozenset[Symbol]:
-    """`as_symbols`, with a warning for text that is hardly the name of a symbol."""
-    given = [names] if isinstance(names, str | Symbol) else list(names)
-    for name in given:
-        if isinstance(name, str) and name in SIGNS:
-            problem = f"{name} is taken for a symbol of its own, which has nothing to do with a {name} b"
-            warn(problem, Source(name).whole(), f"write {SIGNS[name]}")
-        elif isinstance(name, str) and re.fullmatch(r"\w+([, ]+\w+)+", name):
-            mend = 'name each symbol separately, as in ["f", "g"] or --flat f,g'
-            warn(f"{name!r} is taken for the name of one symbol", Source(name).whole(), mend)
-    return as_symbols(given)
-
-
 def _as_identities(given: Mapping[Any, object]) -> list[tuple[Symbol, Term]]:
     if not isinstance(given, Mapping):
         raise RuleError("identity must map symbols to terms", mend='write identity={"Plus": 0}')
-    pairs = [(symbol, as_term(value)) for name, value in given.items() for symbol in _as_typed([name])]
+    pairs = [(symbol, as_term(value)) for name, value in given.items() for symbol in as_declared([name])]
     for symbol, element in pairs:
         if any(isinstance(part, Variable) for part in subterms(element)):
             raise RuleError(f"the identity of {symbol} must be a term without variables")
@@ -116,7 +83,7 @@ class Program:
         self._flat = self._orderless = self._restricted_flat = self._inert = frozenset[Symbol]()
         self._identities = Identities()
         self._has_library = False
-        flat, orderless, restricted_flat, inert = map(_as_typed, (flat, orderless, restricted_flat, inert))
+        flat, orderless, restricted_flat, inert = map(as_declared, (flat, orderless, restricted_flat, inert))
         for name in [include] if isinstance(include, str) else include:
             self.include(name)
         self.declare_symbols(

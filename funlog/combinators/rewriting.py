@@ -13,7 +13,8 @@ from funlog.engine.run import Run
 from funlog.engine.stack import Stack, State
 from funlog.engine.strategy import Derived, Linker, Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
-from funlog.program import Program, as_symbols, program_or_default
+from funlog.program import Program, program_or_default
+from funlog.syntax.names import as_declared, as_symbols
 from funlog.terms import LIST, Boolean, String, Symbol, Term, compound, forms, sort_key
 
 _TRAVERSALS = ("LeftmostIn", "LeftmostOut")
@@ -54,7 +55,7 @@ class RWRule(Descent):
             label = None
         if traversal not in _TRAVERSALS:
             raise RuleError(f"unknown traversal {traversal!r}", mend=_HOW_TO_TRAVERSE)
-        self._set(step=as_strategy(step), traversal=traversal, prohibit=as_symbols(prohibit), extension=extension)
+        self._set(step=as_strategy(step), traversal=traversal, prohibit=as_declared(prohibit), extension=extension)
         if label is not None:
             program_or_default(program).declare(label, self)
 
@@ -92,16 +93,26 @@ class RWRule(Descent):
 
     @classmethod
     def from_syntax(cls, arguments: list[Term], options: dict[str, Term], read: Callable[[Term], Strategy]) -> Strategy:
+        if len(arguments) > 1 and isinstance(label := arguments[1], String) and _is_label(label.value):
+            statement = f"strategy {label} = RWRule({arguments[0]}, OPTIONS)"
+            mend = f"leave it out, or declare it: {statement} in a file, or RWRule(step, {label}) in Python"
+            raise RuleError(f"strategy text cannot declare the label {label}", mend=mend)
         named = {name.lower(): value for name, value in options.items()}
         options = dict(zip(("step", "traversal", "prohibit"), arguments, strict=False), **named)
         step = options.pop("step", None)
         traversal = str(options.pop("traversal", "LeftmostIn")).strip('"')
         prohibit = options.pop("prohibit", LIST())
         extension = options.pop("extension", Boolean(False))
-        names = [item.value if isinstance(item, String) else item for item in prohibit.args]
-        if step is None or options or arguments[3:] or prohibit.head is not LIST or not isinstance(extension, Boolean):
+        listed = prohibit.args if prohibit.head is LIST else [prohibit]
+        names = [item.value if isinstance(item, String) else item for item in listed]
+        if step is None or options or arguments[3:] or not isinstance(extension, Boolean):
             raise TypeError
         return cls(read(step), None, traversal, as_symbols(names), extension=extension.value)
+
+
+def _is_label(text: str) -> bool:
+    """The FunLog paper has a label in the place where strategy text has the traversal."""
+    return "most" not in text.lower()
 
 
 class Innermost(Derived, Unary):

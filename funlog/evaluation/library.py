@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from operator import attrgetter
+from typing import Any
 
 from funlog.errors import LimitExceeded
 from funlog.evaluation.builtins import Function
@@ -14,6 +15,16 @@ from funlog.resources.budget import charge
 from funlog.resources.limits import MAX_FILE_BYTES
 from funlog.terms import LIST, Integer, Number, String, Symbol, Term, Theory, fold, integer, number
 from funlog.terms.measure import size
+
+# What each library declares, besides switching on the functions.
+LIBRARIES: dict[str, dict[str, Any]] = {
+    "algebra": {
+        "flat": ["Plus", "Times"],
+        "orderless": ["Plus", "Times"],
+        "identity": {"Plus": 0, "Times": 1, "Power": 1},
+    },
+    "functions": {},
+}
 
 
 def library(theory: Theory) -> dict[Symbol, Function]:
@@ -31,7 +42,8 @@ def library(theory: Theory) -> dict[Symbol, Function]:
 
 
 def _abs(*args: Term) -> Term | None:
-    return number(abs(args[0].value)) if len(args) == 1 and isinstance(args[0], Number) else None
+    value: Any = args[0].value if len(args) == 1 and isinstance(args[0], Number) else None
+    return None if value is None else number(abs(value))
 
 
 def _extreme(choose: Callable[..., Term], *args: Term) -> Term | None:

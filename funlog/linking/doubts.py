@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from funlog.evaluation.library import library
 from funlog.matching.patterns import ATOM_KINDS
 from funlog.matching.variables import Scope, is_required, optional_in, subpatterns
 from funlog.syntax.reader import locate
-from funlog.terms import FREE, Boolean, Number, String, Symbol, Term, Variable, forms, subterms
+from funlog.terms import FREE, Boolean, Number, String, Symbol, Term, Variable, compound, fold, forms, subterms
 
 _KIND_FOR = {
     **{kind.name.lower(): kind.name for kind in ATOM_KINDS},
@@ -21,6 +22,9 @@ _KIND_FOR = {
 }
 _FUNCTION_FOR = {"len": "Length", "pow": "Power", "sum": "Plus", "even": "EvenQ", "odd": "OddQ", "type": "Head"}
 _ORDERINGS = (forms.LESS, forms.LESS_EQUAL, forms.GREATER, forms.GREATER_EQUAL)
+_NUMBER_TESTS = tuple(map(Symbol, ("IntegerQ", "NumberQ", "EvenQ", "OddQ")))
+_SNAKE_CASE = re.compile(r"[a-z][a-z0-9]+_[a-z][a-z0-9_]+|[A-Z][A-Z0-9]+_[A-Z][A-Z0-9_]+")
+_APPLY, _SEQUENCE = Symbol("Apply"), Symbol("Sequence")
 
 
 class Doubt(NamedTuple):
@@ -32,6 +36,12 @@ class Doubt(NamedTuple):
 
 def names_in(expression: Term) -> Iterator[str]:
     return (root.name for part in subterms(expression) if isinstance(root := part.head or part, Symbol))
+
+
+def _misspelled_kind(name: str) -> str | None:
+    from difflib import get_close_matches
+
+    return next(iter(get_close_matches(name, [kind.name for kind in ATOM_KINDS], cutoff=0.85)), None)
 
 
 class Doubts:
@@ -56,9 +66,10 @@ class Doubts:
                 yield from self._guard(part.args[1], self._variables)
             elif part.head in self._theory.identities:
                 yield from self._identity(part)
-        left = patterns[0]
-        if left.head in self._theory.flat and len(left.args) == len(patterns) == 1:
-            yield from self._lone_argument(left, right)
+        if right is not None:
+            yield from self._spliced_list(right)
+            if len(patterns) == 1 and self._theory.flat:
+                yield from self._lone_argument(patterns[0], right)
 
     @cached_property
     def _variables(self) -> set[str]:
@@ -79,8 +90,10 @@ class Doubts:
             mend = f"write {name}{blanks}{kind}"
         elif test.name[0].isdigit() and name:
             mend = f"for a variable, write {name}{test.name}{blanks}; for a symbol, write `{variable}`"
-        elif len(name) > 1 and blanks == "_" and len(test.name) > 1 and test.name.islower() and not self._is_used(name):
+        elif _SNAKE_CASE.fullmatch(str(variable)) and not self._is_used(name):
             mend = f"for the symbol of that name, write `{variable}`"
+        elif kind := _misspelled_kind(test.name):
+            mend = f"write {name}{blanks}{kind}"
         else:
             return
         problem = f"{variable} matches only terms with the head {test}, and neither the rules nor the subject have one"
@@ -93,8 +106,10 @@ class Doubts:
             part = waiting.pop()
             head, args = part.head, part.args
             root = head or part
-            if head in (forms.AND, forms.OR, forms.NOT, *_ORDERINGS) or head in ARITHMETIC:
+            if head in (forms.AND, forms.OR, forms.NOT, *_ORDERINGS, *_NUMBER_TESTS) or head in ARITHMETIC:
                 waiting += reversed(args)
+            elif head is forms.IF:
+                waiting += args[:1]
             elif head in (forms.EQUAL, forms.UNEQUAL):
                 if any(isinstance(side, Number | String | Boolean) for side in args):
                     waiting += reversed(args)
@@ -146,9 +161,26 @@ class Doubts:
                 problem, locate(self._at, variable), f"write {variable}, or {variable}:{identity} if it is meant"
             )
 
-    def _lone_argument(self, left: Term, right: Term | None) -> Iterator[Doubt]:
-        [variable] = left.args
-        if isinstance(variable, Variable) and variable is Variable(variable.name) and right is Symbol(variable.name):
-            problem = f"{left.head} is flat, so {variable} takes all its arguments as one term, and nothing changes"
-            mend = f"add the guard /; Head({right}) != {left.head} to take only a single argument"
+    def _lone_argument(self, left: Term, right: Term) -> Iterator[Doubt]:
+        """A rule such as `s(x_) :> x`, which seems to take a flat symbol off a single argument."""
+        lone = [part for part in subterms(left) if part.head in self._theory.flat and _is_lone_variable(part.args)]
+
+        def unwrapped(part: Term, args: list[Term]) -> Term:
+            if isinstance(part, Variable):
+                return Symbol(part.name) if part.name else part
+            return part if part.head is None else args[0] if part in lone else compound(part.head, tuple(args))
+
+        if lone and fold(left, unwrapped) is right:
+            head, [variable] = lone[0].head, lone[0].args
+            problem = f"{head} is flat, so {variable} takes all its arguments as one term, and nothing changes"
+            mend = f"add the guard /; Head({unwrapped(variable, [])}) != {head} to take only a single argument"
             yield Doubt(problem, locate(self._at, variable), mend)
+
+    def _spliced_list(self, right: Term) -> Iterator[Doubt]:
+        if any(part.head is _APPLY and part.args[:1] == (_SEQUENCE,) for part in subterms(right)):
+            mend = "add the clause where [items___] := Id @ list, and write items"
+            yield Doubt("Apply(Sequence, list) is only a term here", locate(self._at, _APPLY, after=":>"), mend)
+
+
+def _is_lone_variable(args: tuple[Term, ...]) -> bool:
+    return len(args) == 1 and isinstance(args[0], Variable) and args[0] is Variable(args[0].name)

@@ -12,6 +12,7 @@ from funlog.errors import RuleError, Span, counted, suggest
 from funlog.linking.review import Reviewer
 from funlog.linking.strategy_text import in_program, meaning_of, misfit
 from funlog.program import Program
+from funlog.syntax.advice import statement_for
 from funlog.syntax.reader import locate
 from funlog.terms import String, Symbol
 
@@ -82,7 +83,7 @@ class PlainLinker:
         if name not in self.definitions:
             known = [*self.definitions, *(COMBINATORS if count else ["Id", "Fail"])]
             problem = f"unknown {'strategy' if count else 'label'} {name}"
-            mend = suggest(name, known) or _known_labels(list(self.definitions))
+            mend = statement_for(name) or suggest(name, known) or _known_labels(list(self.definitions))
             if count and isinstance(combinator := meaning_of(name, None), type):
                 raise misfit(combinator).located(locate(at, Symbol(name)))
             if name in COMBINATORS:

@@ -195,7 +195,7 @@ class _Preparation:
     def _meets_identity(self, term: Term) -> bool:
         """Whether a term without variables must still be matched piece by piece, since building it would change it."""
         theory = self._environment.theory
-        if term.head not in theory.identities:
+        if term.head is None or term.head not in theory.identities:
             return False
         return len(term.args) < 2 or theory.identities[term.head] in map(theory.canonical, term.args)
 

@@ -12,6 +12,11 @@ from funlog.terms import Arity, Symbol, Term, Variable, forms, subterms
 
 _NOUNS = {Kind.TERM: "a single term", Kind.SEQUENCE: "a sequence", Kind.CONTEXT: "a context"}
 _WRAPPED_AT = {forms.NAMED: 1, forms.GUARDED: 0, forms.TESTED: 0, forms.OPTIONAL: 0, forms.DEFAULT: 0}
+_INSTEAD: dict[Symbol, str] = {
+    forms.RULE: "to apply a rule here, add the clause where y_ := (left :> right) @ term, and write y",
+    forms.GUARDED: "put the guard after the whole side; where y_ := strategy @ term gives a value that it can test",
+    forms.EITHER: "write || for or; for several results, write several rules",
+}
 
 
 def arity_of(pattern: Term) -> Arity:
@@ -176,7 +181,7 @@ class Scope:
             elif head is forms.OPTION:
                 args, arity = args[1:], None
             elif isinstance(head, forms.Marker):
-                self._refuse(part, f"{head.name} cannot be part of a guard or right side", None, after)
+                self._refuse(part, f"{head.name} cannot be part of a guard or right side", _INSTEAD.get(head), after)
             elif is_variable_head(head, kinds):
                 use(head, Kind.TERM)
                 arity = None

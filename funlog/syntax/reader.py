@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from funlog.errors import ParseError, Source, Span
-from funlog.syntax.advice import RULE_ARROW, advice_at
+from funlog.syntax.advice import RULE_ARROW, advice_at, statement_for
 from funlog.syntax.literals import read_integer, unquote
 from funlog.syntax.parser import Grammar, Lexeme, Token
 from funlog.terms import (
@@ -62,7 +62,8 @@ def _parse(span: Span, start: str) -> Any:
         return _GRAMMAR.parse(span, _Builder(), start, _tokens(span))
     except ParseError as error:
         if error.at and error.problem.startswith("unexpected"):
-            error.mend = advice_at(error.at) or error.mend
+            is_no_statement = start == "statement" and error.at.start == span.start
+            error.mend = (statement_for(span.text) if is_no_statement else advice_at(error.at)) or error.mend
         raise
 
 
