@@ -14,7 +14,7 @@ from funlog.engine.stack import Stack, State
 from funlog.engine.strategy import Derived, Linker, Strategy, StrategyLike, as_strategy
 from funlog.errors import RuleError
 from funlog.program import Program, program_or_default
-from funlog.syntax.names import as_declared, as_symbols
+from funlog.syntax.names import as_declared
 from funlog.terms import LIST, Boolean, String, Symbol, Term, compound, forms, sort_key
 
 _TRAVERSALS = ("LeftmostIn", "LeftmostOut")
@@ -107,7 +107,7 @@ class RWRule(Descent):
         names = [item.value if isinstance(item, String) else item for item in listed]
         if step is None or options or arguments[3:] or not isinstance(extension, Boolean):
             raise TypeError
-        return cls(read(step), None, traversal, as_symbols(names), extension=extension.value)
+        return cls(read(step), None, traversal, as_declared(names), extension=extension.value)
 
 
 def _is_label(text: str) -> bool:

@@ -52,7 +52,7 @@ class NormalForm(Linked):
             return None if result is None else (result, None, pending)
         step = self._rewrite.step
         first = step.first if isinstance(step, RuleSet) and step.is_direct else None
-        stepper = walks.Stepper(step, first, self._rewrite.prohibit, run.theory)
+        stepper = walks.Stepper(step, first, self._rewrite.prohibit, run.theory, self._rewrite.remembers and run.memo)
         if self._rewrite.traversal == "LeftmostIn":
             return scope.start(walks.innermost(term, stepper, run.budget, self._watch), pending, run)
         return scope.start(walks.outermost(term, stepper, self._reach, run.budget, self._watch), pending, run)

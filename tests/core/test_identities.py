@@ -86,6 +86,12 @@ def test_no_idle_steps_and_no_empty_selections(text, subject, expected, compiled
     assert shown(text, subject, compiled=compiled, max_steps=100) == expected
 
 
+@pytest.mark.parametrize("default", ["-1", "1/2", "-2/3", "-0.5", '"s"', "[a]", "g(a)", "(a + b)"])
+def test_kinds_of_default(default):
+    text = f"f(x_:{default}) :> x"
+    assert ApplyRule("f()", text) is ApplyRule("f()", str(strategy(text))) is read_expression(default)
+
+
 def test_defaults_need_no_identity(compiled):
     rules = "Innermost((f(x_, y_:0) :> g(y, x)) | (g(x_, y_, z_:c) :> g(x, y)))"
     assert shown(rules, "h(f(a), f(a, b))", Program(), compiled=compiled, max_steps=100) == ["h(g(0, a), g(b, a))"]

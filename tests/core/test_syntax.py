@@ -88,6 +88,7 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("fuzz")
 
 
+@pytest.mark.filterwarnings("ignore::funlog.FunLogWarning")
 @settings(max_examples=6 * settings.default.max_examples)
 @given(rng=seeds)
 def test_damaged_files_load_or_are_refused(rng, folder):

@@ -8,6 +8,7 @@ from funlog import (
     FunLogError,
     FunLogWarning,
     Program,
+    RWRule,
     Symbol,
     derivations,
     explain,
@@ -28,6 +29,12 @@ ALGEBRA = {"include": ["algebra"]}
         ("f(x_number) :> x", {}, "x_number", "write x_Number"),
         ("f(x_1) :> a", {}, "x_1", "write x1_"),
         ("state(not_started) :> a", {}, "not_started", "write `not_started`"),
+        ("state(NOT_STARTED) :> a", {}, "NOT_STARTED", "write `NOT_STARTED`"),
+        ("f(n_Interger) :> n", {}, "n_Interger", "write n_Integer"),
+        ("f(n_) /; IntegerQ(sqrt(n)) :> n", {}, "sqrt", "DeclareFunction"),
+        ("f(n_) /; If(odd(n), True, False) :> n", {}, "odd", "write OddQ"),
+        ("g(s(x_), y_) :> g(x, y)", {"flat": ["s"]}, "x_", "Head(x) != s"),
+        ("g(x_) :> g(Apply(Sequence, x))", {}, "Apply", "where [items___] := Id @ list"),
         ("f(x_) :> y where y_float := Id @ x", {}, "y_float", "write y_Real"),
         ("f(n_) /; abs(n) > 2 :> n", {}, "abs", "write Abs, and switch it on with include <functions>"),
         ("f(n_) /; Abs(n) > 2 :> n", {}, "Abs", "include <functions>"),
@@ -67,6 +74,8 @@ def test_a_doubt_is_reported_once_with_place_and_hint(text, declared, place, hin
         ("f(x_, y_) /; g(x) == y && x != nil && Head(x) == g :> a", "f(a, b)", {}),
         ("f(p_, x_) /; p(x) == 1 || FreeQ(x, g(a)) :> a", "f(a, b)", {}),
         ("s(x_) /; Head(x) != s :> x", "s(a)", {"flat": ["s"]}),
+        ("g(s(x_)) :> x", "g(s(a))", {"flat": ["s"]}),
+        ("f(x_Name, y_Ratio, z_Sym) :> a", "f(a)", {}),
         ("1 ^ x_ :> 1", "1 ^ a", ALGEBRA),
         ("x_ + 0 :> x", "a + 0", {}),
         ("a :> b", "a", {"flat": [Symbol("+")]}),
@@ -124,7 +133,14 @@ def test_the_command_notes_a_doubt_and_goes_on():
         ("a -> b", ":>"),
         ("Innermost(a -> b)", ":>"),
         ("Innermost(f(x_) → b)", ":>"),
-        ("repl[x_, t_] := t", ":>"),
+        ("swap[x_, t_] := t", "DeclareFunction"),
+        ('"a" o "b"', "a >> b"),
+        ("x_ :> x /; x ↛ r", "NFQ(r)"),
+        ("x_ :> compose[x, {a -> b}]", "[[old, new]]"),
+        ("x_ :> Replace[x, a :> b]", "where y_ :="),
+        ("x_ :> Block[{r}, r /; x > 0]", "put the guard after"),
+        ('SetAlias[Id, "same"]', "strategy NAME = STRATEGY"),
+        ('RWRule["r", "anywhere", Traversal -> "LeftmostOut"]', 'strategy "anywhere" = RWRule("r"'),
         ("β :: a :> b", "rule LABEL:"),
         ("RWRule[“β”]", 'write "'),
         ("f(x = 1) :> a", "=="),
@@ -143,7 +159,27 @@ def test_the_papers_spelling_of_options():
     assert strategy('RWRule["β", Traversal -> "LeftmostOut", Prohibit → {λ}]') == ours
 
 
-def test_the_papers_calls_in_a_file_get_the_statement_to_write(tmp_path):
-    (path := tmp_path / "paper.fl").write_text('DeclareRule[a :> b, "r1"];\n', encoding="utf-8")
-    with pytest.raises(FunLogError, match="rule LABEL: LEFT :> RIGHT"):
+def test_a_prohibited_sign_is_not_its_symbol():
+    with pytest.warns(FunLogWarning, match="write Times"):
+        RWRule("r", prohibit=["*"])
+
+
+@pytest.mark.parametrize(
+    ("line", "hint"),
+    [
+        ('DeclareRule[a :> b, "r1"];', "rule LABEL: LEFT :> RIGHT"),
+        ('next := ApplyRule[t, "r1"]', "apply STRATEGY to TERM"),
+        ("t := f[a];", "terms have no names"),
+        ("swap[{x_, y_}] := {y, x};", "DeclareFunction"),
+        ("r1 :: a :> b", "rule LABEL:"),
+        ("f(x_) -> x", "rule LABEL:"),
+        ("flat f, +", "as in Plus"),
+        ("include algebra", "include <algebra>"),
+        ("unify f(x_) ≃ f(a)", "unify LEFT = RIGHT"),
+    ],
+)
+def test_a_line_that_is_no_statement_gets_the_one_to_write(line, hint, tmp_path):
+    (path := tmp_path / "paper.fl").write_text(line, encoding="utf-8")
+    with pytest.raises(FunLogError) as caught:
         load(path)
+    assert hint in caught.value.mend

@@ -1,99 +1,23 @@
-"""Normalisation by any strategy, without searching from the root after each step.
-
-A term on which the strategy has failed is taken to stay normal. With `watch`, a walk that comes back to where it
-has been gives up, and has no result.
-"""
+"""The leftmost outermost walk. After a step, it goes back only to the ancestors whose rules can see the change."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from math import inf
-from typing import NamedTuple
 
 from funlog.compiler.trees import is_rigid
+from funlog.compiler.walks.memory import Cycle, Known, Parent, Stepper
 from funlog.engine.scope import Procedure
-from funlog.engine.stack import Frame
 from funlog.matching.patterns import Application, Blank, Either, Inside, Literal, Pattern, is_loose, walk
 from funlog.resources.budget import Budget, too_deep
 from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.syntax.notation import head_of
-from funlog.terms import LIST, Symbol, Term, Theory, compound, fold, subterms
+from funlog.terms import Term, Theory, fold
 from funlog.terms.core import shape_of
 
-_FEWEST_REMEMBERED = 20_000
 
-
-class Stepper(NamedTuple):
-    step: Frame
-    first: Callable[[Term, Budget], Term | None] | None  # the first result of `step`, if no engine is needed for it
-    prohibit: frozenset[Symbol]
-    theory: Theory
-
-
-class _Cycle:
-    """Brent's method: compare each state with the one at the last power of two."""
-
-    __slots__ = ("_count", "_mark")
-
-    def __init__(self) -> None:
-        self._count = 0
-        self._mark: object = None
-
-    def closes(self, state: object) -> bool:
-        if state == self._mark:
-            return True
-        self._count += 1
-        if not self._count & (self._count - 1):
-            self._mark = state
-        return False
-
-
-def _still_in_use(normal: set[Term], roots: Iterable[Term]) -> tuple[set[Term], int]:
-    """The normal terms under `roots`, and the size at which to look again. This keeps a long run's memory steady."""
-    alive = list(subterms(compound(LIST, tuple(roots))))
-    return normal.intersection(alive), _FEWEST_REMEMBERED + 3 * len(alive)
-
-
-def innermost(root: Term, stepper: Stepper, budget: Budget, watch: bool) -> Procedure:
-    step, first, prohibit, theory = stepper
-    normal: set[Term] = set()
-    capacity = _FEWEST_REMEMBERED
-    # For each open term: its head, the finished arguments, and the others, last first.
-    path: list[tuple[Symbol | None, list[Term], list[Term], _Cycle | None]] = [(None, [], [root], None)]
-    head, done, todo, cycle = path.pop()
-    while True:
-        budget.spend()
-        if todo:
-            term = todo.pop()
-            if term.head is head and head in theory.flat:
-                todo += reversed(term.args)
-                continue
-            if term.args and term not in normal and term.head not in prohibit:
-                path.append((head, done, todo, cycle))
-                head, done, todo, cycle = term.head, [], list(reversed(term.args)), None
-                if len(path) > MAX_EVALUATION_DEPTH:
-                    raise too_deep()
-                continue
-        elif head is None:
-            return done[0]
-        else:
-            term = theory.build(head, tuple(done))
-            head, done, todo, cycle = path.pop()
-        result = None if term in normal else first(term, budget) if first else (yield step, term)
-        if result is None:
-            normal.add(term)
-            done.append(term)
-            if len(normal) > capacity:
-                rows = [done, todo, *(row for entry in path for row in entry[1:3])]
-                normal, capacity = _still_in_use(normal, (item for row in rows for item in row))
-        else:
-            if watch and (cycle := cycle or _Cycle()).closes((term, len(done), len(todo))):
-                return None
-            todo.append(result)
-
-
-class _Open:
+class _Open(Parent):
     """A term that the outermost walk is inside. A change down to depth `horizon` may make it or an ancestor a redex."""
 
     __slots__ = ("args", "head", "horizon", "index", "width")
@@ -101,9 +25,19 @@ class _Open:
     def __init__(self, term: Term, horizon: float, width: int) -> None:
         self.head = head_of(term)
         self.args = list(term.args)
-        self.index = 0
+        self.index = -1
         self.horizon = horizon
         self.width = width + len(term.args)  # what it costs to build the whole term from here
+        self.place = None
+
+    def next_argument(self, depth: int, stepper: Stepper, known: Known) -> Term:
+        """The next argument, or its normal form if that was reached before with no change that is visible from here."""
+        self.index += 1
+        term = self.args[self.index]
+        if not (stepper.remembers and term.args) or self.horizon == inf or term in known.normal:
+            return term
+        self.place = (term, self.head in stepper.theory.flat and self.head, max(self.horizon - depth, -1))
+        return known.outcomes.get(self.place, term)
 
     def closed(self, argument: Term, theory: Theory) -> Term:
         self.args[self.index] = argument
@@ -111,22 +45,15 @@ class _Open:
 
 
 def outermost(root: Term, stepper: Stepper, reach: Callable[[Term], float], budget: Budget, watch: bool) -> Procedure:
-    step, first, prohibit, theory = stepper
-    normal: set[Term] = set()
-    capacity = _FEWEST_REMEMBERED
-    path: list[_Open] = []
-    cycle, unwatched = _Cycle(), 0
+    step, first, prohibit, theory, _ = stepper
+    known, path = Known(), list[_Open]()
+    normal, cycle, unwatched = known.normal, Cycle(), 0
     term = root
     while True:
         budget.spend()
         result = None if term in normal else first(term, budget) if first else (yield step, term)
         if result is not None:
-            term = result
-            if path and term.head is path[-1].head and term.head in theory.flat:
-                term = path.pop().closed(term, theory)
-            changed = len(path)
-            while path and path[-1].horizon >= changed:
-                term = path.pop().closed(term, theory)
+            term = _climbed(result, path, theory)
             unwatched += 1
             if watch and unwatched > (path[-1].width if path else 0):
                 whole, unwatched = term, 0
@@ -135,26 +62,43 @@ def outermost(root: Term, stepper: Stepper, reach: Callable[[Term], float], budg
                 if cycle.closes(whole):
                     return None
         elif term.head and term.args and term not in normal and term.head not in prohibit:
-            horizon = inf if term.head in theory.orderless or theory.identities else len(path) + reach(term)
+            reshapes = term.head in theory.orderless or term.head in theory.identities
+            horizon = inf if reshapes else len(path) + reach(term)
             path.append(
                 _Open(term, max(horizon, path[-1].horizon), path[-1].width) if path else _Open(term, horizon, 0)
             )
-            term = term.args[0]
+            term = path[-1].next_argument(len(path), stepper, known)
             if len(path) > MAX_EVALUATION_DEPTH:
                 raise too_deep()
         else:
             normal.add(term)
             while path and path[-1].index == len(path[-1].args) - 1:
+                if path[-1].place:
+                    known.note(path[-1], term)
                 term = path.pop().closed(term, theory)
                 normal.add(term)
             if not path:
                 return term
             parent = path[-1]
+            known.note(parent, term)
             parent.args[parent.index] = term
-            parent.index += 1
-            term = parent.args[parent.index]
-            if len(normal) > capacity:
-                normal, capacity = _still_in_use(normal, (item for ancestor in path for item in ancestor.args))
+            term = parent.next_argument(len(path), stepper, known)
+            if len(normal) > known.room:
+                known.keep_under(item for ancestor in path for item in ancestor.args)
+
+
+def _climbed(term: Term, path: list[_Open], theory: Theory) -> Term:
+    """After a step has given `term`, closes the ancestors that it may have made redexes. Gives the topmost."""
+    changed = len(path)
+    while path:
+        parent = path[-1]
+        merges = changed == len(path) and term.head is parent.head and term.head in theory.flat
+        if not merges and parent.horizon < changed:
+            break
+        term = path.pop().closed(term, theory)
+        if merges or parent.head in theory.identities:  # which may have collapsed
+            changed = len(path)
+    return term
 
 
 def reach_of(rules: list[MatchingRule]) -> Callable[[Term], float]:
