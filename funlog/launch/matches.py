@@ -10,6 +10,8 @@ from funlog.errors import EvaluationError, Span
 from funlog.evaluation.evaluate import Bindings
 from funlog.evaluation.expressions import Environment
 from funlog.launch.start import subject_of
+from funlog.linking.doubts import Doubt, Doubts
+from funlog.linking.review import Reviewer
 from funlog.matching import matcher
 from funlog.matching.patterns import Pattern, prepare
 from funlog.matching.variables import Scope
@@ -64,10 +66,12 @@ def matches(
     functions guards may call. `max_steps` counts matches, and `timeout` is in seconds.
     """
     program, budget = program_or_default(program), Budget(max_steps, timeout)
-    ready = program.prepared.get(matches) or program.prepared.setdefault(matches, _Patterns(program.environment))
-    prepared, at = ready.of(pattern if isinstance(pattern, str) else from_python(pattern))
+    ready = program.prepared.get(matches) or program.prepared.setdefault(matches, _Patterns(program))
+    prepared, at, doubts = ready.of(pattern if isinstance(pattern, str) else from_python(pattern))
     with budget:
         term = program.theory.canonical(subject_of(subject, program))
+    if doubts:
+        ready.reviewer.report(doubts, term)
     return _distinct(matcher.matches(prepared, term, program.theory, budget), program.environment, budget, at)
 
 
@@ -84,17 +88,19 @@ def match(
 
 
 class _Patterns:
-    def __init__(self, environment: Environment) -> None:
-        self._environment = environment
+    def __init__(self, program: Program) -> None:
+        self._environment = program.environment
+        self.reviewer = Reviewer(self._environment, program.definitions, program.settled_doubts)
         self.of = lru_cache(_MOST_PATTERNS)(self._prepare)
 
-    def _prepare(self, pattern: str | Term) -> tuple[Pattern, Span | None]:
+    def _prepare(self, pattern: str | Term) -> tuple[Pattern, Span | None, list[Doubt]]:
         at = None
         if isinstance(pattern, str):
             pattern = read_expression(at := as_span(pattern))
         scope = Scope(at)
         scope.add_pattern(pattern)
-        return prepare(pattern, scope.kinds, self._environment, at), at
+        doubts = list(Doubts(self._environment, at, [pattern], None)) if at else []
+        return prepare(pattern, scope.kinds, self._environment, at), at, doubts
 
 
 def _distinct(found: Iterator[Bindings], environment: Environment, budget: Budget, at: Span | None) -> Iterator[Match]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 
 from funlog.engine.strategy import Strategy
-from funlog.errors import Span, warn
+from funlog.errors import warn
 from funlog.evaluation.expressions import Environment
 from funlog.linking.doubts import Doubt, Doubts, names_in
 from funlog.linking.reach import reached, terms_of
@@ -28,11 +28,17 @@ class Reviewer:
     def review(self, strategy: Strategy, subject: Term) -> None:
         if strategy not in self._reviewed:
             parts = [part for part in reached(strategy, self._definitions) if part not in self._reviewed]
-            self._report([doubt for part in parts for doubt in self._doubts(part)], [strategy], subject)
+            self.report([doubt for part in parts for doubt in self._doubts(part)], subject, strategy)
             self._reviewed.update(parts)
 
-    def review_pattern(self, pattern: Term, at: Span, subject: Term) -> None:
-        self._report(list(Doubts(self._environment, at, [pattern], None)), [], subject)
+    def report(self, doubts: Iterable[Doubt], subject: Term, *strategies: Strategy) -> None:
+        """Warns of those doubts that are new, and that neither the subject nor any rule dispels."""
+        doubts = [doubt for doubt in dict.fromkeys(doubts) if doubt not in self._settled]
+        heads = set(self._heads(strategies, subject)) if any(doubt.unless_head for doubt in doubts) else set()
+        for doubt in doubts:
+            if doubt.unless_head not in heads:
+                warn(doubt.problem, doubt.at, doubt.mend)
+            self._settled.add(doubt)
 
     def _doubts(self, part: Strategy) -> Iterable[Doubt]:
         if isinstance(part, PythonRule) and part.at:
@@ -43,15 +49,7 @@ class Reviewer:
             return Doubts(self._environment, part.at, [part.left, *part.patterns], part.right, names)
         return ()
 
-    def _report(self, doubts: list[Doubt], strategies: list[Strategy], subject: Term) -> None:
-        doubts = [doubt for doubt in dict.fromkeys(doubts) if doubt not in self._settled]
-        heads = set(self._heads(strategies, subject)) if any(doubt.unless_head for doubt in doubts) else set()
-        for doubt in doubts:
-            if doubt.unless_head not in heads:
-                warn(doubt.problem, doubt.at, doubt.mend)
-            self._settled.add(doubt)
-
-    def _heads(self, strategies: list[Strategy], subject: Term) -> Iterator[Term]:
+    def _heads(self, strategies: Iterable[Strategy], subject: Term) -> Iterator[Term]:
         roots = [*strategies, *(definition.body for definition in self._definitions.values())]
         terms = (term for root in roots for part in reached(root, {}) for term in terms_of(part))
         return (part.head for term in chain([subject], terms) for part in subterms(term) if part.head)

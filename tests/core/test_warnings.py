@@ -13,6 +13,7 @@ from funlog import (
     derivations,
     explain,
     load,
+    match,
     rule,
     strategy,
 )
@@ -90,6 +91,12 @@ def test_a_function_may_be_declared_after_its_rule():
     guarded = strategy("f(n_) /; abs(n) > 2 :> n")
     DeclareFunction(abs)
     assert texts("f(-3)", guarded) == ["-3"]
+
+
+def test_the_pattern_of_a_match_is_reviewed():
+    with pytest.warns(FunLogWarning, match="s_str") as caught:
+        assert match("f(s_str)", 'f("a")') is match("f(s_str)", 'f("b")') is None
+    assert len(caught) == 1
 
 
 def test_the_pattern_of_a_python_rule_is_reviewed():
