@@ -14,7 +14,7 @@ from funlog.evaluation.library import library
 from funlog.matching.patterns import ATOM_KINDS
 from funlog.matching.variables import Scope, is_required, optional_in, subpatterns
 from funlog.syntax.reader import locate
-from funlog.terms import FREE, Boolean, Number, String, Symbol, Term, Variable, compound, fold, forms, subterms
+from funlog.terms import FREE, Boolean, Number, String, Symbol, Term, Theory, Variable, compound, fold, forms, subterms
 
 _KIND_FOR = {
     **{kind.name.lower(): kind.name for kind in ATOM_KINDS},
@@ -32,6 +32,7 @@ class Doubt(NamedTuple):
     at: Span | None
     mend: str
     unless_head: Symbol | None = None  # there is no doubt if the subject or a rule has a term with this head
+    if_symbol: Symbol | None = None  # there is one only if the subject or a rule has this symbol
 
 
 def names_in(expression: Term) -> Iterator[str]:
@@ -86,18 +87,20 @@ class Doubts:
         name, blanks = variable.name, variable.arity.value
         if test in ATOM_KINDS or test.name in _KIND_FOR.values():
             return
+        evidence = None
         if kind := _KIND_FOR.get(test.name.lower()):
             mend = f"write {name}{blanks}{kind}"
         elif test.name[0].isdigit() and name:
             mend = f"for a variable, write {name}{test.name}{blanks}; for a symbol, write `{variable}`"
-        elif _SNAKE_CASE.fullmatch(str(variable)) and not self._is_used(name):
-            mend = f"for the symbol of that name, write `{variable}`"
         elif kind := _misspelled_kind(test.name):
             mend = f"write {name}{blanks}{kind}"
+        elif name and blanks == "_" and not self._is_used(name):
+            mend = f"for the symbol of that name, write `{variable}`"
+            evidence = None if _SNAKE_CASE.fullmatch(str(variable)) else Symbol(str(variable))
         else:
             return
         problem = f"{variable} matches only terms with the head {test}, and neither the rules nor the subject have one"
-        yield Doubt(problem, locate(self._at, variable), mend, unless_head=test)
+        yield Doubt(problem, locate(self._at, variable), mend, unless_head=test, if_symbol=evidence)
 
     def _guard(self, guard: Term, variables: set[str]) -> Iterator[Doubt]:
         """Looks at the places where only a truth value, a number or a string is of any use."""
@@ -113,11 +116,24 @@ class Doubts:
             elif head in (forms.EQUAL, forms.UNEQUAL):
                 if any(isinstance(side, Number | String | Boolean) for side in args):
                     waiting += reversed(args)
+                else:
+                    yield from (doubt for side in args for doubt in self._compared(side, variables))
                 continue
             if not isinstance(root, Symbol) or isinstance(root, forms.Marker) or root.name in variables:
                 continue
             if doubt := self._valueless(part, root, variables):
                 yield doubt
+
+    def _compared(self, side: Term, variables: set[str]) -> Iterator[Doubt]:
+        """Any term can be compared with another, so only a head that is named like a function is in doubt."""
+        head = side.head
+        if (
+            head
+            and head.name not in variables
+            and self._meant(head)
+            and (doubt := self._valueless(side, head, variables))
+        ):
+            yield doubt._replace(unless_head=head)
 
     def _valueless(self, part: Term, root: Symbol, variables: set[str]) -> Doubt | None:
         if part.head is None:
@@ -136,9 +152,12 @@ class Doubts:
             problem, mend = f"{root} is not a function, so the guard gets no value from it", self._function_for(root)
         return Doubt(problem, locate(self._at, root, after="/;"), mend)
 
-    def _function_for(self, name: Symbol) -> str:
+    def _meant(self, name: Symbol) -> Symbol | None:
         known = {symbol.name.lower(): symbol for symbol in [*library(FREE), *self._functions, *LAZY_FORMS]}
-        meant = known.get(_FUNCTION_FOR.get(name.name, name.name).lower())
+        return known.get(_FUNCTION_FOR.get(name.name, name.name).lower())
+
+    def _function_for(self, name: Symbol) -> str:
+        meant = self._meant(name)
         if meant is None:
             return "register a function with DeclareFunction; to use rules, write where y_ := Innermost(r) @ f(x)"
         if meant in self._functions or meant in LAZY_FORMS:
@@ -163,6 +182,7 @@ class Doubts:
 
     def _lone_argument(self, left: Term, right: Term) -> Iterator[Doubt]:
         """A rule such as `s(x_) :> x`, which seems to take a flat symbol off a single argument."""
+        left = Theory(self._theory.flat).canonical(left)
         lone = [part for part in subterms(left) if part.head in self._theory.flat and _is_lone_variable(part.args)]
 
         def unwrapped(part: Term, args: list[Term]) -> Term:

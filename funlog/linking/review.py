@@ -10,6 +10,7 @@ from funlog.errors import warn
 from funlog.evaluation.expressions import Environment
 from funlog.linking.doubts import Doubt, Doubts, names_in
 from funlog.linking.reach import reached, terms_of
+from funlog.matching.variables import subpatterns
 from funlog.program import Definition
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import Rule
@@ -34,9 +35,10 @@ class Reviewer:
     def report(self, doubts: Iterable[Doubt], subject: Term, *strategies: Strategy) -> None:
         """Warns of those doubts that are new, and that neither the subject nor any rule dispels."""
         doubts = [doubt for doubt in dict.fromkeys(doubts) if doubt not in self._settled]
-        heads = set(self._heads(strategies, subject)) if any(doubt.unless_head for doubt in doubts) else set()
+        parts = list(self._parts(strategies, subject)) if any(doubt.unless_head for doubt in doubts) else []
+        heads, atoms = {part.head for part in parts if part.head}, set(parts)
         for doubt in doubts:
-            if doubt.unless_head not in heads:
+            if doubt.unless_head not in heads and (doubt.if_symbol is None or doubt.if_symbol in atoms):
                 warn(doubt.problem, doubt.at, doubt.mend)
             self._settled.add(doubt)
 
@@ -49,7 +51,8 @@ class Reviewer:
             return Doubts(self._environment, part.at, [part.left, *part.patterns], part.right, names)
         return ()
 
-    def _heads(self, strategies: Iterable[Strategy], subject: Term) -> Iterator[Term]:
+    def _parts(self, strategies: Iterable[Strategy], subject: Term) -> Iterator[Term]:
+        """The subterms of the subject and of all rules, but for their guards."""
         roots = [*strategies, *(definition.body for definition in self._definitions.values())]
         terms = (term for root in roots for part in reached(root, {}) for term in terms_of(part))
-        return (part.head for term in chain([subject], terms) for part in subterms(term) if part.head)
+        return (part for term in chain([subject], terms) for part in subterms(term, subpatterns))

@@ -168,8 +168,7 @@ class Scope:
         for part in subterms(expression):
             head, args = part.head, part.args
             if isinstance(part, Variable):
-                mend = f"write {part.name}" if part.name in kinds else f"for a name with an underscore, write `{part}`"
-                self._refuse(part, f"{part} is a pattern, but a value is due here", mend, after)
+                self._refuse(part, f"{part} is a pattern, but a value is due here", _value_for(part, kinds), after)
             if head is None:
                 continue
             arity = BUILTINS[head].arity if head in BUILTINS else LAZY_FORMS.get(head)
@@ -192,6 +191,15 @@ class Scope:
 
     def _refuse(self, culprit: Term, problem: str, mend: str | None = None, after: str = "") -> NoReturn:
         raise RuleError(problem, locate(self._at, culprit, after=after), mend)
+
+
+def _value_for(variable: Variable, kinds: dict[str, Kind]) -> str:
+    as_symbol = f"for a name with an underscore, write `{variable}`"
+    if variable.name not in kinds:
+        return as_symbol
+    if variable.head_test is None:
+        return f"write {variable.name}"
+    return f"write {variable.name}: a variable's name ends at the underscore, and a head test follows; {as_symbol}"
 
 
 def _is_under_quote(part: Term, expression: Term) -> bool:
