@@ -14,7 +14,21 @@ from funlog.evaluation.library import library
 from funlog.matching.patterns import ATOM_KINDS
 from funlog.matching.variables import Scope, is_required, optional_in, subpatterns
 from funlog.syntax.reader import locate
-from funlog.terms import FREE, Boolean, Number, String, Symbol, Term, Theory, Variable, compound, fold, forms, subterms
+from funlog.terms import (
+    FREE,
+    LIST,
+    Boolean,
+    Number,
+    String,
+    Symbol,
+    Term,
+    Theory,
+    Variable,
+    compound,
+    fold,
+    forms,
+    subterms,
+)
 
 _KIND_FOR = {
     **{kind.name.lower(): kind.name for kind in ATOM_KINDS},
@@ -33,6 +47,17 @@ class Doubt(NamedTuple):
     mend: str
     unless_head: Symbol | None = None  # there is no doubt if the subject or a rule has a term with this head
     if_symbol: Symbol | None = None  # there is one only if the subject or a rule has this symbol
+
+    def stands(self, heads: set[Symbol], atoms: set[Term]) -> bool:
+        """Given the heads and atoms of the subject and the rules."""
+        if self.unless_head in heads or (self.if_symbol and self.if_symbol not in atoms):
+            return False
+        # Who has terms such as int(3) may well have bool(...) in another subject.
+        return not (_is_like_a_kind(self.unless_head) and any(map(_is_like_a_kind, heads)))
+
+
+def _is_like_a_kind(head: Symbol | None) -> bool:
+    return head is not None and head is not LIST and head.name.lower() in _KIND_FOR
 
 
 def names_in(expression: Term) -> Iterator[str]:
@@ -127,12 +152,9 @@ class Doubts:
     def _compared(self, side: Term, variables: set[str]) -> Iterator[Doubt]:
         """Any term can be compared with another, so only a head that is named like a function is in doubt."""
         head = side.head
-        if (
-            head
-            and head.name not in variables
-            and self._meant(head)
-            and (doubt := self._valueless(side, head, variables))
-        ):
+        if head is None or head.name in variables or not self._meant(head):
+            return
+        if doubt := self._valueless(side, head, variables):
             yield doubt._replace(unless_head=head)
 
     def _valueless(self, part: Term, root: Symbol, variables: set[str]) -> Doubt | None:
@@ -144,10 +166,8 @@ class Doubts:
         elif function := self._functions.get(root):
             if function.arity in (None, len(part.args)):
                 return None
-            problem = (
-                f"{root} takes {counted(function.arity or 0, 'argument')}, so with {len(part.args)} it is not called"
-            )
-            mend = f"give {root} {counted(function.arity or 0, 'argument')}"
+            wanted = counted(function.arity or 0, "argument")
+            problem, mend = f"{root} takes {wanted}, so with {len(part.args)} it is not called", f"give {root} {wanted}"
         else:
             problem, mend = f"{root} is not a function, so the guard gets no value from it", self._function_for(root)
         return Doubt(problem, locate(self._at, root, after="/;"), mend)

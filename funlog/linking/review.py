@@ -38,7 +38,7 @@ class Reviewer:
         parts = list(self._parts(strategies, subject)) if any(doubt.unless_head for doubt in doubts) else []
         heads, atoms = {part.head for part in parts if part.head}, set(parts)
         for doubt in doubts:
-            if doubt.unless_head not in heads and (doubt.if_symbol is None or doubt.if_symbol in atoms):
+            if doubt.stands(heads, atoms):
                 warn(doubt.problem, doubt.at, doubt.mend)
             self._settled.add(doubt)
 

@@ -81,6 +81,7 @@ def test_a_doubt_is_reported_once_with_place_and_hint(text, declared, place, hin
         ("g(s(x_)) :> x", "g(s(a))", {"flat": ["s"]}),
         ("f(x_Name, y_Ratio, z_Sym) :> a", "f(a)", {}),
         ("f(x_, y_) /; y == abs(x) || y == succ(x) :> a", "f(a, abs(a))", {}),
+        ("(f(_int) :> a) | (f(_bool) :> b)", "f(int(3))", {}),
         ("1 ^ x_ :> 1", "1 ^ a", ALGEBRA),
         ("x_ + 0 :> x", "a + 0", {}),
         ("a :> b", "a", {"flat": [Symbol("+")]}),
