@@ -12,7 +12,7 @@ from aps_compat.algebra.operations import Exact, Fractions, power, value_of
 from aps_compat.syntax.heads import COPIES, ONE, ZERO, nested
 from funlog.errors import EvaluationError
 from funlog.resources.budget import charge
-from funlog.terms import Term, compound, forms, integer
+from funlog.terms import Term, compound, fold, forms, integer
 
 Monomial: TypeAlias = frozenset[tuple[Term, int]]  # indeterminates with their exponents
 Polynomial: TypeAlias = dict[Monomial, Exact]  # no coefficient is 0
@@ -179,3 +179,19 @@ def term_of(quotient: Quotient, scaled: Callable[[Term, Term], Term]) -> Term:
 
     top = sum_of(quotient.top)
     return top if quotient.bottom == _ONE else compound(forms.DIVIDE, (top, sum_of(quotient.bottom)))
+
+
+def expanded(root: Term, write: Callable[[Quotient], Term]) -> Term:
+    """`root` with every arithmetical part multiplied out, and then written by `write`."""
+
+    def value(term: Term, operands: list[Quotient]) -> Quotient:
+        is_power = term.head is forms.POWER
+        if term.head is not None and (term.head not in OPERATIONS or (is_power and not _is_whole(operands[-1]))):
+            term = compound(term.head, tuple(map(write, operands)))
+        return quotient_of(term, operands)
+
+    return write(fold(root, value))
+
+
+def _is_whole(quotient: Quotient) -> bool:
+    return (value := quotient.value()) is not None and value.denominator == 1

@@ -54,8 +54,8 @@ def _unifying() -> Table:
 # The procedures whose modules are imported on first use, to keep start-up short.
 _LATE: dict[Callable[[], Table], str] = {
     _rewriting: """applr appls ntb nbt applytb applybt ntr lmt ntb2 can_right ntb0 ntb0s can_ord can_up can_ord2 can_up2
-        can_ord3 can_up3 can_atr can_atr_up depth lisp stb nset""",
-    _unifying: "solve unify unf rename _axioms _eliminate",
+        can_ord3 can_up3 can_atr can_atr_up depth lisp stb nset applns compat appl_tb_rec appl_bt_rec lmt_rec""",
+    _unifying: "solve unify unf rename canpl canplf _axioms _eliminate",
 }
 
 

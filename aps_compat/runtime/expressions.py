@@ -5,19 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias
 
+from aps_compat.algebra.operations import ARG
 from aps_compat.runtime import records
 from aps_compat.runtime.canonical import VALUE_OF, WITH_VALUES
 from aps_compat.runtime.nodes import Node
-from aps_compat.syntax.heads import APPLY, FIELD
+from aps_compat.syntax.heads import ALTERNATIVE, APPLY, FIELD, ONE, ZERO
 from aps_compat.syntax.tree import Syntax
-from funlog.errors import FunLogError
+from funlog.errors import EvaluationError, FunLogError
 from funlog.terms import Symbol, Term, forms, subterms
+from funlog.terms.theory import operands
 
 if TYPE_CHECKING:
     from aps_compat.runtime.machine import Machine
 
 Variables: TypeAlias = dict[Term, Node]
 Expression: TypeAlias = Callable[[Variables], Node]
+
+SELECTORS = (ARG, APPLY, FIELD)
 
 _DEFINERS = (Symbol("proc"), Symbol("rs"), Symbol("ax"))
 
@@ -46,16 +50,52 @@ class Expressions:
             return self._quoted(syntax.args[0].term)
         if is_definition(term):
             return self._quoted(term)
-        if head is APPLY:
-            return self._application(syntax)
         if not self._in_rule:
+            if refusal := self._refusal(syntax):
+                return _raising(refusal)
             if head is VALUE_OF and term.args[0].head is None:
                 return self._value_copy(syntax)
             if head is WITH_VALUES:
                 return self._with_values(syntax)
             if head is FIELD:
                 return self._field(syntax)
-        return self._operation(head, syntax)
+        return self._application(syntax) if head is APPLY else self._operation(head, syntax)
+
+    def is_name(self, term: Term) -> bool:
+        return term in self._variables or term in self._machine.names
+
+    def is_selector(self, term: Term) -> bool:
+        while term.head in SELECTORS:
+            term = term.args[0]
+        return self.is_name(term)
+
+    def as_set(self, syntax: Syntax) -> Syntax | None:
+        if syntax.head is not APPLY or self.is_name(syntax.term.args[0]):
+            return None
+        return self._machine.vocabulary.as_set(syntax)
+
+    def _refusal(self, syntax: Syntax) -> EvaluationError | None:
+        if (statement := self.as_set(syntax)) and self.is_selector(statement.term.args[0]):
+            mend = f"write {self._machine.brief(statement.term)} on its own; if it is meant as data, quote it"
+            return EvaluationError("this is a statement, and has no value", syntax.at, mend)
+        is_own = syntax.head is APPLY and self.is_name(syntax.term.args[0])
+        return None if is_own else self._machine.vocabulary.refusal(syntax)
+
+    def condition(self, syntax: Syntax) -> Expression:
+        """The manual's strategies write disjunction as |, which after std.ap only builds a term that is never 1."""
+        value, signature, brief = self.compile(syntax), self._machine.signature, self._machine.brief
+        if syntax.head not in (None, APPLY, ALTERNATIVE):
+            return value
+
+        def condition(variables: Variables) -> Node:
+            node = value(variables)
+            if node.head is ALTERNATIVE and {ZERO, ONE}.issuperset(operands(node.frozen())):
+                written, meant = (signature.by_head[head].sign for head in (ALTERNATIVE, forms.OR))
+                problem = f"this condition is {brief(node.frozen())}, and {written} is not disjunction here"
+                raise EvaluationError(problem, syntax.at, f"write {meant}; the bars are exchanged in nstd.ap")
+            return node
+
+        return condition
 
     def _leaf(self, term: Term) -> Expression:
         if term in self._variables:
@@ -123,6 +163,13 @@ class Expressions:
             return records.field(value, written) or build(FIELD, [value, label(variables)])
 
         return field
+
+
+def _raising(error: EvaluationError) -> Expression:
+    def fail(variables: Variables) -> Node:
+        raise error
+
+    return fail
 
 
 def _constant(term: Term) -> Expression:

@@ -42,8 +42,8 @@ class Loader:
                     machine.signature.hide(name)
                     machine.names[Symbol(str(name))] = Node(EMPTY)
             elif isinstance(sentence, Marks):
-                for description in sentence.marks:
-                    if machine.signature.declare(*description, standard=standard).head is RAT:
+                for mark in machine.signature.declare(sentence.marks, standard=standard):
+                    if mark.head is RAT:
                         machine.canonical.use(Fractions.AS_RAT)
             elif isinstance(sentence, Assignment):
                 self._assign(sentence, standard)
@@ -53,7 +53,9 @@ class Loader:
 
     def read_expression(self, span: Span) -> Syntax:
         self._assigned = None
-        return self._reader.read(read_items(span), span)
+        syntax = self._reader.read(read_items(span), span)
+        self._machine.vocabulary.note(syntax.term)
+        return syntax
 
     def _include(self, inclusion: Inclusion, by_library: bool) -> None:
         """A name in angle brackets is sought in the library first, and one in quotes beside the including file."""
@@ -89,6 +91,8 @@ class Loader:
         self._machine.remember(name.name, value)
         if standard:
             self._machine.library_values[name] = value.term
+        else:
+            self._machine.vocabulary.note(value.term)
 
     def _value_of(self, name: Token) -> Syntax:
         """`VAL name`. In the name's own assignment it is the empty object, so that no ring is made."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from aps_compat.algebra.operations import ARG
 from aps_compat.runtime.expressions import Expression, Variables
 from aps_compat.runtime.nodes import Node
-from aps_compat.syntax.heads import APPLY, COMMA, EQUATION, ONE, SEMICOLON, operand_of
+from aps_compat.syntax.heads import APPLY, COMMA, EQUATION, NIL, ONE, SEMICOLON, operand_of
 from aps_compat.syntax.tree import Syntax, joined
 from funlog.errors import EvaluationError
 from funlog.terms import Integer, Symbol, integer
@@ -59,7 +59,7 @@ def _while(
     statements: Statements, start: Syntax | None, condition: Syntax, body: Syntax, *, tests_first: bool = True
 ) -> Statement:
     begin = start and statements.compile(start)
-    holds, run, count = statements.expression(condition), statements.compile(body), _counter(statements)
+    holds, run, count = statements.condition(condition), statements.compile(body), _counter(statements)
 
     def loop(variables: Variables) -> Node | None:
         returned = begin(variables) if begin else None if tests_first else run(variables)
@@ -73,13 +73,12 @@ def _while(
 
 def _forall(statements: Statements, header: Syntax, condition: Syntax, body: Syntax) -> Statement | None:
     if header.head is EQUATION and header.args[1].head is ARG:
-        holds, run = statements.expression(condition), statements.compile(body)
-        return _over_arguments(statements, header.args[0], header.args[1], holds, run)
-    source = operand_of(header.term.args[1], _IN) if header.head is APPLY else None
-    if source and (operand_of(source, _LIST) or operand_of(source, _SET)):
-        holds, run = statements.expression(condition), statements.compile(body)
-        return _over_members(statements, header.args[0], header.args[1].args[1], holds, run)
-    return None
+        over, source = _over_arguments, header.args[1]
+    elif header.head is APPLY and operand_of(header.term.args[1], _IN):
+        over, source = _over_members, header.args[1].args[1]
+    else:
+        return None
+    return over(statements, header.args[0], source, statements.condition(condition), statements.compile(body))
 
 
 def _over_arguments(
@@ -113,8 +112,9 @@ def _over_arguments(
 def _over_members(
     statements: Statements, member: Syntax, source: Syntax, holds: Expression, run: Statement
 ) -> Statement:
-    """`forall(member in list whole, ...)`, or `in set`, which leaves out the last member."""
-    whole, takes_last = statements.expression(source.args[1]), source.term.args[0] is _LIST
+    """`forall(member in list whole, ...)`. `in set` leaves out the last member, and a bare `in` does if it is nil."""
+    kind = source.term.args[0] if source.head is APPLY and source.term.args[0] in (_LIST, _SET) else None
+    whole = statements.expression(source.args[1] if kind else source)
     bind, count = statements.binder(member), _counter(statements)
 
     def loop(variables: Variables) -> Node | None:
@@ -125,7 +125,7 @@ def _over_members(
             bind(variables, first)
             if returned := run(variables):
                 return returned
-        if not takes_last:
+        if kind is _SET or (kind is None and rest.term is NIL):
             return None
         bind(variables, rest)
         return run(variables) if holds(variables).term is ONE else None

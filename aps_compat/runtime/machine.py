@@ -17,6 +17,7 @@ from aps_compat.runtime.notation import ProgramNotation
 from aps_compat.runtime.procedures import Procedure
 from aps_compat.runtime.stacks import LEVELS_PER_STACK, on_new_stack
 from aps_compat.runtime.systems import HOLDS, RuleSystem, builder_of
+from aps_compat.runtime.vocabulary import Vocabulary
 from aps_compat.solver.states import SOLVER
 from aps_compat.syntax.heads import APPLY, EFFECTS, EMPTY, ONE
 from aps_compat.syntax.marks import Signature
@@ -57,6 +58,7 @@ class Machine:
         self.notation = ProgramNotation(self.signature)
         self.names: dict[Term, Node] = {}
         self.effects = Effects(self.names)
+        self.vocabulary = Vocabulary(self._withdraw)
         self.canonical = Canonical(self)
         self.program = Program()
         self.program.extend(Language(self.notation))
@@ -84,6 +86,11 @@ class Machine:
         """Whether a name has the value that a library gave it. One that has no value at all counts as such."""
         value = self.names.get(name)
         return value is None or value.term is EMPTY or value.frozen() is self.library_values.get(name)
+
+    def _withdraw(self, word: Term) -> None:
+        self._builtins.pop(word, None)
+        if word in self.library_values and word in self.names and self.names[word].term is self.library_values[word]:
+            del self.names[word]
 
     def remember(self, name: str, value: Syntax) -> None:
         """Keeps the places of a name's initial value, and of the definitions within it."""

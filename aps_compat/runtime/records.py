@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from aps_compat.runtime.nodes import Node
 from aps_compat.solver.axioms import internal_form
-from aps_compat.syntax.heads import APPLY, COMMA, FIELD, LABEL, SEMICOLON
+from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, FIELD, LABEL, SEMICOLON
 from funlog.terms import Term
 
 
 def component(record: Node, label: Term) -> Node | None:
-    """The node `label: value`. Since `.` associates to the right, the label in `r.f.g` is the path `f.g`."""
+    """The node `label: value`, or `label := value` as the manual once has it.
+
+    Since `.` associates to the right, the label in `r.f.g` is the path `f.g`.
+    """
     while label.head is FIELD:
         if (inner := field(record, label.args[0])) is None:
             return None
@@ -19,7 +22,7 @@ def component(record: Node, label: Term) -> Node | None:
     waiting, seen = [record], set()
     while waiting:
         node = waiting.pop()
-        if node.head is LABEL and node.args[0].frozen() is label:
+        if (node.head is LABEL or node.head is ASSIGN) and node.args[0].frozen() is label:
             return node
         if (node.head is COMMA or node.head is SEMICOLON) and node not in seen:
             seen.add(node)

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeAlias
 
-from aps_compat.algebra.operations import ARG, select
+from aps_compat.algebra.operations import select
 from aps_compat.runtime import loops, records
-from aps_compat.runtime.expressions import Expression, Expressions, Variables, is_definition
+from aps_compat.runtime.expressions import SELECTORS, Expression, Expressions, Variables, is_definition
 from aps_compat.runtime.nodes import Node
-from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, ELSE, EMPTY, FIELD, IF, ONE, SEMICOLON, SET, members
+from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, ELSE, EMPTY, EQUATION, FIELD, IF, ONE, SEMICOLON, SET, members
 from aps_compat.syntax.tree import Syntax, joined
 from funlog.errors import EvaluationError, FunLogError, suggest
 from funlog.terms import Integer, Symbol, Term, forms, transform
@@ -26,7 +26,6 @@ _COMPILE = Symbol("compile")
 _DO = Symbol("do")
 _CASE = Symbol("case")
 _BRANCH = Symbol("branch")
-_SELECTORS = (ARG, APPLY, FIELD)
 _COMPUTED_STATEMENTS = 256  # how many results of `compile` and values of `do` one procedure keeps compiled
 
 
@@ -36,7 +35,8 @@ class Statements:
     def __init__(self, machine: Machine, variables: frozenset[Term]) -> None:
         self.machine = machine
         self._variables = variables
-        self.expression = Expressions(machine, variables).compile
+        self._expressions = expressions = Expressions(machine, variables)
+        self.expression, self.condition, self.is_name = expressions.compile, expressions.condition, expressions.is_name
         self._computed = lru_cache(_COMPUTED_STATEMENTS)(lambda term: self.compile(machine.syntax_of(term)))
 
     def compile(self, syntax: Syntax) -> Statement:
@@ -56,9 +56,10 @@ class Statements:
         return sequence
 
     def _single(self, syntax: Syntax) -> Statement:
+        syntax = self._expressions.as_set(syntax) or syntax
         head, args = syntax.head, syntax.args
         if head is SET or head is ASSIGN:
-            if not self._is_selector(args[0].term):
+            if not self._expressions.is_selector(args[0].term):
                 return self._unknown(syntax)
             return self._set(args[0], args[1]) if head is SET else self._assign(args[0], args[1])
         if head is IF:
@@ -74,14 +75,6 @@ class Statements:
             return self.expression(args[1])
         return loops.compile_loop(self, syntax) or (self._call(syntax) if head is APPLY else self._unknown(syntax))
 
-    def is_name(self, term: Term) -> bool:
-        return term in self._variables or term in self.machine.names
-
-    def _is_selector(self, term: Term) -> bool:
-        while term.head in _SELECTORS:
-            term = term.args[0]
-        return self.is_name(term)
-
     def binder(self, target: Syntax) -> Binder:
         """What `target --> value` does."""
         name, names = target.term, self.machine.names
@@ -89,7 +82,7 @@ class Statements:
             return lambda variables, value: variables.__setitem__(name, value)
         if name in names:
             return lambda variables, value: names.__setitem__(name, value)
-        if not self._is_selector(name):
+        if not self._expressions.is_selector(name):
             raise self._not_a_selector(target)
         place = self._place(target)
 
@@ -146,7 +139,7 @@ class Statements:
         return assign
 
     def _first_true(self, cases: list[tuple[Syntax, Syntax]], otherwise: list[Syntax]) -> Statement:
-        compiled = [(self.expression(condition), self.compile(body)) for condition, body in cases]
+        compiled = [(self.condition(condition), self.compile(body)) for condition, body in cases]
         last = self.compile(otherwise[0]) if otherwise else None
 
         def choose(variables: Variables) -> Node | None:
@@ -215,7 +208,7 @@ class Statements:
         return compiled
 
     def _not_a_selector(self, target: Syntax) -> EvaluationError:
-        while target.head in _SELECTORS:
+        while target.head in SELECTORS:
             target = target.args[0]
         if isinstance(target.term, Symbol) and target.term is not EMPTY:
             return self.machine.undeclared(target.term, target.at, self._variables)
@@ -226,11 +219,15 @@ class Statements:
         if syntax.head is SET or syntax.head is ASSIGN:
             return self._not_a_selector(syntax.args[0])
         machine = self.machine
+        if refusal := machine.vocabulary.refusal(syntax):
+            return refusal
         word = syntax.term.args[0] if syntax.head is APPLY else syntax.term
         mend: str | None = "a new kind of statement needs a rule in compile"
         problem = f"{machine.brief(syntax.term)} is not a statement"
         if syntax.head is forms.SUBTRACT and syntax.term.args[0] is _RETURN:
             mend = f"this is read as a subtraction; write return(-{machine.brief(syntax.term.args[1])})"
+        elif syntax.head is EQUATION:
+            mend = f"to assign, write {machine.brief(ASSIGN(*syntax.term.args))}"
         elif self.is_name(word):
             if syntax.head is APPLY:
                 problem, mend = f"the value of {machine.brief(word)} is not a procedure or a rule system", None

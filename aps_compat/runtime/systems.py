@@ -66,6 +66,12 @@ class RuleSystem:
     def rules(self) -> list[Rule]:
         return [self._translated(rule, self.label(index)) for index, rule in enumerate(self.written)]
 
+    @cached_property
+    def outlines(self) -> list[Term]:
+        """The left sides, with `()` for the variables."""
+        lefts = [rule.equation.term.args[0] for rule in self.written]
+        return [transform(left, lambda part: EMPTY if part in self._variables else part) for left in lefts]
+
     def label(self, index: int) -> str:
         return f"{self.name}.{index + 1}"
 

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
-from aps_compat.runtime.builtins import Table
+from aps_compat.runtime.builtins import Table, overwrite
 from aps_compat.runtime.machine import Machine
 from aps_compat.runtime.nodes import Node
 from aps_compat.solver import axioms
 from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
-from aps_compat.solver.linear import collected, impose, settle
+from aps_compat.solver.linear import collected, impose, polynomial_form, settle
 from aps_compat.syntax.heads import ARRAY, EQUATION, FAIL
 from funlog.errors import EvaluationError
 from funlog.terms import Integer, Term, compound, transform
 
 PROCEDURES = Table()
 PROCEDURES.add("solve", 1)(lambda machine, args: machine.solving.solve(args[0]))
+PROCEDURES.add("canpl", 1)(lambda machine, args: overwrite(args[0], polynomial_form(args[0].frozen())))
+PROCEDURES.add("canplf", 1)(lambda machine, args: polynomial_form(args[0].frozen()))
 PROCEDURES.add("_axioms", 1)(
     lambda machine, args: axioms.written(machine.solving.solver.index(args[0].frozen()).axioms)
 )

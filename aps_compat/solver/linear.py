@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
-from aps_compat.algebra.polynomials import MINUS_ONE, UNIT, Polynomial, Quotient, quotient_of, term_of
+from aps_compat.algebra.polynomials import MINUS_ONE, UNIT, Polynomial, Quotient, expanded, quotient_of, term_of
 from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
-from aps_compat.syntax.heads import EQUATION, ZERO, nested
+from aps_compat.syntax.heads import COPIES, EQUATION, ONE, ZERO, nested
 from funlog.errors import EvaluationError
 from funlog.terms import Term, compound, fold, forms
 
@@ -84,10 +84,31 @@ def collected(term: Term) -> Term:
     return term if form is None or index_of(term) else _term(form)
 
 
-def _form(term: Term) -> Form | None:
-    """None if the term is not linear in its unknowns."""
-    top, bottom = fold(term, quotient_of)
+def polynomial_form(term: Term) -> Term:
+    """What `canpl` gives. A sum that is linear in unknowns begins with those, each as `V(i)$coefficient`."""
     is_ground = Groundness()
+
+    def write(quotient: Quotient) -> Term:
+        form = _linear(quotient, is_ground)
+        if not form:
+            return term_of(quotient, COPIES)
+        parts = {index: term_of(form[index], COPIES) for index in sorted(form, key=lambda index: (not index, index))}
+        return nested(forms.PLUS, [_copies(index, part) if index else part for index, part in parts.items()])
+
+    return expanded(term, write)
+
+
+def _copies(index: int, count: Term) -> Term:
+    return unknown(index) if count is ONE else COPIES(unknown(index), count)
+
+
+def _form(term: Term) -> Form | None:
+    return _linear(fold(term, quotient_of), Groundness())
+
+
+def _linear(quotient: Quotient, is_ground: Groundness) -> Form | None:
+    """None if the quotient is not linear in its unknowns."""
+    top, bottom = quotient
     if not all(is_ground[base] for monomial in bottom for base, _ in monomial):
         return None
     parts: dict[int, Polynomial] = {}

@@ -44,7 +44,12 @@ class lmt(Derived, Unary):
     """Leftmost outermost: after rewriting at one node, it starts again from the root."""
 
     def definition(self) -> Strategy:
-        return Exhaust(Catch(Changed(lmt_rec(self.step))))
+        return Exhaust(leftmost_step(self.step))
+
+
+def leftmost_step(rules: Strategy) -> Strategy:
+    """One round of `lmt`. It fails if neither a rule nor `can` applied anywhere."""
+    return Catch(Changed(lmt_rec(rules)))
 
 
 class lmt_rec(Derived, Unary):

@@ -31,7 +31,7 @@ class each_once(Shared):
 
     def linked(self, linker: Linker) -> Strategy:
         if counter := linker.environment.functions.get(EFFECTS):
-            return self.remembering(linker, counter.apply)
+            return self.remembering(linker, cast("Callable[[], int]", counter.apply))
         if is_pure(self.step, cast(PlainLinker, linker)):
             return self.remembering(linker, lambda: 0)
         return linker.link(Once(self.step))

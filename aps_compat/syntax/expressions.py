@@ -113,7 +113,7 @@ class ExpressionReader:
         if not row:
             culprit = waiting[-1].span if waiting else after
             problem = f"an operand is missing {'before' if waiting else 'at'} {culprit.text[:20]}"
-            raise ParseError(problem, culprit, "there is no unary minus; write (-1)*x" if culprit.text == "-" else None)
+            raise ParseError(problem, culprit, _advice(after, culprit))
         last = row.pop()
         result = Syntax(Symbol(last[0].name), last[1]) if isinstance(last, tuple) else last
         for earlier in reversed(row):
@@ -167,6 +167,14 @@ class ExpressionReader:
             problem = f"{name} takes {counted(mark.arity, 'argument')}, not {len(rows)}"
             raise ParseError(problem, at, "put a list that is one argument in brackets of its own")
         return joined(mark.head, [self.read(row, group.span) for row in rows], at)
+
+
+def _advice(before: Span, culprit: Span) -> str | None:
+    if culprit.text == "-":
+        return "there is no unary minus; write (-1)*x"
+    if before.end == culprit.start and "," not in (signs := before.text + culprit.text) and ";" not in signs:
+        return f'if {signs} is one sign, declare it: MARK name(2, priority, "{signs}");'
+    return None
 
 
 def _is_prefix_sign(operand: Syntax | tuple[Mark, Span]) -> bool:

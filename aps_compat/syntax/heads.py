@@ -33,6 +33,7 @@ NIL = Symbol("nil")
 FAIL = Symbol("fail")
 YES = Symbol("yes")
 RPAT = Symbol("rpat")
+FAILSET = Symbol("failset")
 EFFECTS = Symbol("the effects")  # the function by which a program tells its strategies how many it has had
 ZERO = integer(0)
 ONE = integer(1)
@@ -55,6 +56,7 @@ FUNLOG_HEADS = {
     "OR": forms.OR,
     "'": forms.QUOTE,
     "_quotient": QUOTIENT,
+    "quote": QUOTIENT,
 }
 
 

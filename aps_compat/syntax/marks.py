@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from aps_compat.syntax.heads import APPLY, ARRAY, FUNLOG_HEADS
+from aps_compat.syntax.heads import APPLY, ARRAY, FUNLOG_HEADS, QUOTIENT
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.terms import LIST, Symbol
 
 # A program that declares one of these without having included it means the standard one.
 _STANDARD_ARITIES = {
-    **{"arg": 2, "ART": 1, "CAN": 1, "IFTH": 3, "vl": 1, "VL": 1, "copy": 1, "mrg": 1},
+    **{"arg": 2, "ART": 1, "CAN": 1, "IFTH": 3, "vl": 1, "VL": 1, "copy": 1, "mrg": 1, "intr": 2},
     **{"do": 1, "while": 2, "for": 4, "forall": 2, "forallw": 3, "loop": 1, "case": 2, "branch": 1},
 }
 
@@ -27,7 +27,16 @@ _STANDARD_SIGNS = {
     *{"POW": "^", "MOD": "mod", "Mult": "*", "DIV": "/", "MLT": "$", "SUB": "-", "ADD": "+", "LE": "<="}.items(),
     *{"LS": "<", "ME": ">=", "MR": ">", "EQ": "==", "EQU": "=", "AND": "&", "OR": "||", "SET": "-->"}.items(),
     *{"ASS": ":=", "ELSE": "else", "IF": "->", "comma": ",", "LL": ";", "OR": "|", "~": None, "'": None}.items(),
+    ("quote", "//"),
 }
+_OF_FRACTIONS = {("rat", 2), ("GCD", 2)}
+
+
+class MarkDescription(NamedTuple):
+    name: str
+    arity: int | None
+    priority: int
+    sign: str | None
 
 
 class Mark(NamedTuple):
@@ -45,10 +54,24 @@ class Signature:
         self.by_sign: dict[str, Mark] = {}
         self.by_head = {ARRAY: array}
 
-    def declare(self, name: str, arity: int | None, priority: int, sign: str | None, *, standard: bool) -> Mark:
-        """Adds a mark, which hides any other of its name or sign. A `standard` one has its built-in meaning."""
-        fills_gap = arity is not None and _STANDARD_ARITIES.get(name) == arity and Symbol(name) not in self.by_head
-        if standard or fills_gap or (name, sign) in _STANDARD_SIGNS:
+    def declare(self, descriptions: list[MarkDescription], *, standard: bool) -> list[Mark]:
+        """Adds the marks of one sentence. Each hides any other of its name or sign.
+
+        A `standard` mark has its built-in meaning. So has one in a sentence that restates a library, signs and all.
+        """
+        signs = {sign for name, _, _, sign in descriptions if sign and (name, sign) in _STANDARD_SIGNS}
+        has_fractions = "//" in signs or QUOTIENT in self.by_head
+
+        def is_standard(name: str, arity: int | None, sign: str | None) -> bool:
+            if (name, arity) in _STANDARD_ARITIES.items():
+                return bool(signs) or Symbol(name) not in self.by_head
+            return (name, sign) in _STANDARD_SIGNS or (has_fractions and (name, arity) in _OF_FRACTIONS)
+
+        return [self._add(mark, standard or is_standard(mark.name, mark.arity, mark.sign)) for mark in descriptions]
+
+    def _add(self, description: MarkDescription, standard: bool) -> Mark:
+        name, arity, priority, sign = description
+        if standard:
             head = FUNLOG_HEADS.get(name) or Symbol(name)
         else:
             head = Symbol(name)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from aps_compat.syntax.expressions import Group, Item, is_signs, is_word, part_of, split_at_commas, string_value
+from aps_compat.syntax.marks import MarkDescription
 from funlog.errors import ParseError, Span
 from funlog.syntax.parser import Grammar, Token, character_advice
 
@@ -32,13 +33,6 @@ class Inclusion(NamedTuple):
 
 class Names(NamedTuple):
     names: list[Token]
-
-
-class MarkDescription(NamedTuple):
-    name: str
-    arity: int | None
-    priority: int
-    sign: str | None
 
 
 class Marks(NamedTuple):
