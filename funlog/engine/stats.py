@@ -19,9 +19,13 @@ class RuleCount:
 
 
 class Stats:
-    """Pass one as `stats=`. An attempt is one rule tried on one term; a reduction is one result of a rule."""
+    """Pass one as `stats=`. An attempt is one rule tried on one term; a reduction is one result of a rule.
+
+    `native` says whether machine code ran.
+    """
 
     def __init__(self) -> None:
+        self.native = False
         self._counts: dict[tuple[Elementary, str | None], RuleCount] = {}
 
     @property
@@ -42,4 +46,4 @@ class Stats:
         return self._counts.get(key) or self._counts.setdefault(key, RuleCount(rule))
 
     def __repr__(self) -> str:
-        return f"<Stats: {self.attempts} attempts, {self.reductions} reductions>"
+        return f"<Stats: {self.attempts} attempts, {self.reductions} reductions{', native' * self.native}>"

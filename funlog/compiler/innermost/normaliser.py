@@ -1,12 +1,30 @@
-"""Gives each run a machine for the rules."""
+"""Gives each run a machine for the rules, and moves long normalisations to machine code.
+
+Every term starts in Python. If that goes on long with little help from the memo, Python is left waiting and machine
+code starts on the same term, which it can since the rules are pure. Machine code in turn is left waiting when it has to
+ask Python for so much that it falls behind. So neither loses its work, and the first to finish gives the result.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+from math import inf
+from typing import TYPE_CHECKING
+
 from funlog.compiler.innermost.functions import Variant
-from funlog.compiler.innermost.machine import Machine
+from funlog.compiler.innermost.machine import Handover, Machine
 from funlog.compiler.innermost.plan import Plan
+from funlog.compiler.native import policy
+from funlog.compiler.native.coverage import Circle, GiveUp
 from funlog.engine.run import Run
+from funlog.errors import LimitExceeded
 from funlog.terms import Term
+
+if TYPE_CHECKING:
+    from funlog.compiler.native.session import Session
+
+_SECONDS_TO_GO_ON = 0.5
 
 
 class Normaliser:
@@ -16,15 +34,118 @@ class Normaliser:
         self._plan = plan
         self._counting = counting
         self._idle: dict[tuple[bool, bool], list[Machine]] = {}
+        self._backend = policy.Backend(plan, counting)
 
     def normal_form(self, term: Term, run: Run, watch: bool) -> Term | None:
         """With `watch`, None if the steps go round in a circle."""
-        machine: Machine | None = run.scratch.get((self, watch))
-        if machine is None:
-            idle = self._idle.setdefault((run.memo, watch), [])
-            try:
-                machine = idle.pop()
-            except IndexError:
-                machine = Machine(self._plan, Variant(watch, self._counting), run.memo, idle)
-            run.scratch[self, watch] = machine
-        return machine.run(term, run)
+        tiers: _Tiers | None = run.scratch.get((self, watch))
+        if tiers is None:
+            tiers = run.scratch[self, watch] = _Tiers(self._backend, partial(self._machine, run.memo, watch), run)
+        return tiers.normal_form(term)
+
+    def _machine(self, memo: bool, watch: bool) -> Machine:
+        idle = self._idle.setdefault((memo, watch), [])
+        try:
+            return idle.pop()
+        except IndexError:
+            return Machine(self._plan, Variant(watch, self._counting), memo, idle)
+
+
+class _Tiers:
+    """For one run. `lend` gives a machine: one to start with, and one for the functions that have no machine code."""
+
+    def __init__(self, backend: policy.Backend, lend: Callable[[], Machine], run: Run) -> None:
+        self._backend = backend
+        self._lend = lend
+        self._run = run
+        self._machine = lend()
+        self._machine.on_refuel = self._on_refuel
+        self._helper: Machine | None = None
+        self._session: Session | None = None
+        self._progress: policy.Progress | None = None
+        self._outcome: Term | BaseException | None = None
+        self._is_waiting = False  # the session is in the middle of the present term
+
+    def normal_form(self, term: Term) -> Term | None:
+        self._term, self._progress, self._native_steps = term, None, self._run.budget.steps
+        self._due = self._machine.steps + policy.PATIENCE if self._run.native else inf
+        try:
+            return self._machine.run(term, self._run)
+        except Handover:
+            outcome, self._outcome = self._outcome, None
+        finally:
+            if self._is_waiting:
+                self._close_session()
+        if isinstance(outcome, BaseException):
+            raise outcome
+        return outcome
+
+    def close(self) -> None:
+        self._close_session()
+        self._machine.on_refuel = lambda: None
+        self._machine.close()
+        if self._helper:
+            self._helper.close()
+
+    def _close_session(self) -> None:
+        session, self._session, self._is_waiting = self._session, None, False
+        if session:
+            session.close()
+
+    def _on_refuel(self) -> None:
+        if self._machine.steps >= self._due:
+            self._progress = self._progress or policy.Progress(self._backend, self._machine)
+            moves = self._progress.favours_moving(self._run.budget)
+            self._due = self._progress.next_review()
+            if moves:
+                self._move()
+
+    def _move(self) -> None:
+        """Each tier is charged for its own steps alone. If this returns, Python goes on."""
+        budget = self._run.budget
+        python_steps, budget.steps = budget.steps, self._native_steps
+        if self._ends_natively():
+            if self._session:
+                self._session.report()
+            raise Handover
+        self._native_steps, budget.steps = budget.steps, python_steps
+
+    def _ends_natively(self) -> bool:
+        try:
+            self._outcome = self._go_on_natively()
+            return self._outcome is not None
+        except Circle:
+            return True
+        except BaseException as error:
+            if not self._python_may_succeed(error):
+                self._outcome = error
+                return True
+        self._close_session()
+        self._due = inf
+        return False
+
+    def _go_on_natively(self) -> Term | None:
+        from funlog.compiler.native.session import Session
+
+        backend, machine = self._backend, self._machine
+        assert backend.library
+        if self._session is None:
+            self._session = Session(backend.library, self._run, machine.variant.watch, self._in_python, machine.loaded)
+        lead = self._session.lead
+        if not self._is_waiting:
+            self._is_waiting = True
+            self._session.begin(self._term)
+        result = self._session.go_on(least_lead=lead - backend.credit)
+        self._is_waiting = result is None
+        backend.add_credit(self._session.lead - lead)
+        return result
+
+    def _python_may_succeed(self, error: BaseException) -> bool:
+        """The two memos save different work, so where either has saved any, Python has the last word on a limit."""
+        if isinstance(error, LimitExceeded) and self._run.budget.seconds_left() > _SECONDS_TO_GO_ON:
+            return bool(self._machine.saved or (self._session and self._session.may_differ))
+        return isinstance(error, GiveUp | MemoryError)
+
+    def _in_python(self, term: Term) -> Term | None:
+        self._helper = self._helper or self._lend()
+        return self._helper.run(term, self._run)

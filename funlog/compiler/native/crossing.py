@@ -1,0 +1,114 @@
+"""Turns terms into words and words into terms. What has crossed is known on both sides while its node lives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice
+
+from funlog.compiler.native.heap import Heap
+from funlog.compiler.native.layout import ARITY_SHIFT, INDEX_SHIFT, SHAPE_MASK, WIDEST, Field
+from funlog.compiler.native.state import State
+from funlog.compiler.native.vocabulary import Vocabulary, small_integer
+from funlog.resources.budget import ITEMS_PER_POLL, charge, paced
+from funlog.terms import Term, compound, integer, subterms
+
+_NODES_PER_CHARGE = 1024
+_FEW_BOXES = 64
+_WORDS_PER_BOX = 32  # about what Python holds for one
+
+
+class Crossing:
+    """`work` counts the nodes and boxes that have crossed."""
+
+    def __init__(self, state: State, heap: Heap, vocabulary: Vocabulary) -> None:
+        self._state = state
+        self._heap = heap
+        self._vocabulary = vocabulary
+        # By index, or for an atom by its negated word. Whole words are poor keys, since their lowest bits are alike.
+        self._terms = {word >> INDEX_SHIFT or -word: term for term, word in vocabulary.words.items() if not word & 1}
+        self._words = dict(vocabulary.words)
+        self._lasting = self._old = len(self._terms)
+        self.work = self._live = 0
+
+    def word(self, root: Term) -> int:
+        if word := self._words.get(root) or small_integer(root):
+            return word
+        if root.shape_id not in self._vocabulary.shapes:
+            return self._box(root)
+        for term in subterms(root, self._unknown_arguments):
+            if term not in self._words and (shape := self._vocabulary.shapes.get(term.shape_id)):
+                self._note(term, self.node(shape, [self.word(argument) for argument in term.args]))
+        return self._words[root]
+
+    def _unknown_arguments(self, term: Term) -> tuple[Term, ...]:
+        return term.args if term not in self._words and term.shape_id in self._vocabulary.shapes else ()
+
+    def node(self, shape: int, arguments: Sequence[int]) -> int:
+        index, words = self._heap.allocate(len(arguments)), self._state.words
+        for place, argument in enumerate(arguments, index):
+            words[place] = argument
+        return index << INDEX_SHIFT | shape
+
+    def _box(self, term: Term) -> int:
+        self._state.words[Field.QUOTA] -= _WORDS_PER_BOX
+        return self._note(term, self.node(self._vocabulary.box_shape(term), [0]))
+
+    def _note(self, term: Term, word: int) -> int:
+        self._words[term], self._terms[word >> INDEX_SHIFT] = word, term
+        self.work += 1
+        return word
+
+    def term(self, word: int) -> Term:
+        if word & 1:
+            return integer(word >> 1)
+        if (key := word >> INDEX_SHIFT or -word) not in self._terms:
+            self._read(word)
+        return self._terms[key]
+
+    def _read(self, root: int) -> None:
+        terms, words, heads = self._terms, self._state.words, self._vocabulary.heads
+        known, waiting, before, unpaid = terms.get, [root], len(terms), 0
+        while waiting:
+            word = waiting[-1]
+            index, args = word >> INDEX_SHIFT, []
+            for place in range(index, index + (word >> ARITY_SHIFT & WIDEST)):
+                item = words[place]
+                if (term := integer(item >> 1) if item & 1 else known(item >> INDEX_SHIFT or -item)) is None:
+                    waiting.append(item)
+                    break
+                args.append(term)
+            else:
+                terms[index] = compound(heads[waiting.pop() & SHAPE_MASK], tuple(args))
+            if (unpaid := unpaid + 1) == _NODES_PER_CHARGE:
+                charge(ITEMS_PER_POLL)
+                unpaid = 0
+        self.work += len(terms) - before
+
+    def are_within(self, roots: Sequence[int], most_nodes: int) -> bool:
+        seen, waiting = set(roots), list(roots)
+        while waiting and len(seen) <= most_nodes:
+            if not (word := waiting.pop()) & 1:
+                index = word >> INDEX_SHIFT
+                waiting += (parts := set(self._state.words[index : index + (word >> ARITY_SHIFT & WIDEST)]) - seen)
+                seen |= parts
+        return not waiting
+
+    def has_young(self) -> bool:
+        return len(self._terms) > self._old
+
+    def is_due_in_full(self) -> bool:
+        """A few old boxes may hold much, so they are looked at again when they have doubled."""
+        return self._old - self._lasting > 2 * self._live + _FEW_BOXES
+
+    def forget_dead(self, in_full: bool) -> None:
+        """Must follow each collection."""
+        terms, is_marked = self._terms, self._state.is_marked
+        doubtful = len(terms) - (self._lasting if in_full else self._old)
+        for index, term in paced(list(islice(reversed(terms.items()), doubtful))):
+            if not is_marked(index, len(term.args) if term.shape_id in self._vocabulary.shapes else 1):
+                del terms[index]
+                if self._words.get(term, 0) >> INDEX_SHIFT == index:
+                    del self._words[term]
+        self._old = len(terms)
+        if in_full:
+            self._live = self._old - self._lasting

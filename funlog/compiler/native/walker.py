@@ -1,0 +1,73 @@
+"""Normalises terms of which nothing is known, from the leaves up, by asking machine code for one call at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from funlog.compiler.innermost.plan import Function
+from funlog.compiler.native.crossing import Crossing
+from funlog.compiler.native.heap import Heap
+from funlog.compiler.native.layout import Field, Reply
+from funlog.compiler.native.library import Library
+from funlog.compiler.native.state import State
+from funlog.terms import Term, subterms
+
+
+class Walker:
+    """Machine code may ask for another walk during a call, so `walks` is a stack. Each leaves its result as `VALUE`."""
+
+    def __init__(self, library: Library, state: State, heap: Heap, crossing: Crossing) -> None:
+        self._plan = library.plan
+        self._shapes = library.vocabulary.shapes
+        self._words = state.words
+        self._held = heap.held
+        self._crossing = crossing
+        self.walks: list[Iterator[bool]] = []
+        self.calls = 0
+
+    def begin(self, term: Term, depth: int, last: bool) -> None:
+        """With `last`, the call for the root takes the place of the one that asked for the walk."""
+        self.walks.append(self._walk(term, depth, last))
+        self.go_on()
+
+    def go_on(self) -> None:
+        if not next(self.walks[-1], False):
+            self.walks.pop()
+
+    def _walk(self, root: Term, depth: int, last: bool) -> Iterator[bool]:
+        height = len(self._held)
+        changed: dict[Term, int] = {}
+        for term in subterms(root):
+            if changed.keys().isdisjoint(term.args) and not self._plan.function_of(term):
+                continue
+            function, words = self._redex(term, changed)
+            if function and last and term is root:
+                self._ask_for(Reply.JUMP, function, words, depth)
+                break
+            if function:
+                self._ask_for(Reply.CALL, function, words, depth - 1)
+                yield True
+            changed[term] = self._words[Field.VALUE] if function else words[0]
+            self._held.append(changed[term])
+        else:
+            self._words[Field.VALUE] = changed.get(root) or self._crossing.word(root)
+        del self._held[height:]
+
+    def _redex(self, term: Term, changed: dict[Term, int]) -> tuple[Function | None, Sequence[int]]:
+        """For a term with its arguments normalised: its function and the words to pass, or else its own word."""
+        crossing, function = self._crossing, self._plan.function_of(term)
+        if (shape := self._shapes.get(term.shape_id)) and not (function and function.whole):
+            words = [changed.get(argument) or crossing.word(argument) for argument in term.args]
+            return function, words if function else [crossing.node(shape, words)]
+        if term.head:
+            args = [crossing.term(changed[item]) if item in changed else item for item in term.args]
+            term = self._plan.theory.build(term.head, tuple(args))
+        function = self._plan.function_of(term)
+        return function, [crossing.word(item) for item in (term.args if function and not function.whole else [term])]
+
+    def _ask_for(self, reply: Reply, function: Function, arguments: Sequence[int], depth: int) -> None:
+        words = self._words
+        words[Field.REPLY], words[Field.NUMBER], words[Field.DEPTH] = reply, function.number, depth
+        for place, argument in enumerate(arguments, Field.ARGUMENTS):
+            words[place] = argument
+        self.calls += 1
