@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 from typing import Any
 
 from funlog.compiler.drafts import shapes_of
+from funlog.compiler.modulo.building import Builder, are_numbers
 from funlog.evaluation.builtins import equal
 from funlog.evaluation.evaluate import build_on, call, evaluate
 from funlog.matching import multisets
@@ -23,7 +24,7 @@ FILE_NAME = "<compiled rules>"
 _MOST_JOINED = 5
 _RUNTIME: dict[str, Any] = {
     **{f.__name__: f for f in (build_on, call, compound, contexts, equal, evaluate, integer, matches, Integer, Number)},
-    **{f.__name__: f for f in (joined, part, whole)},
+    **{f.__name__: f for f in (are_numbers, joined, part, whole)},
     "multisets": multisets,
     "TRUE": TRUE,
     "FALSE": FALSE,
@@ -38,11 +39,21 @@ class Namespace:
         self.drafts = drafts
         self.values: dict[str, Any] = {**_RUNTIME, "theory": theory}
         self._names: dict[int, str] = {}
+        self._shared: dict[Hashable, str] = {}
 
     def constant(self, value: object) -> str:
         name = self._names.setdefault(id(value), f"K{len(self._names)}")
         self.values[name] = value
         return name
+
+    def shared(self, key: Hashable, make: Callable[[], object]) -> str:
+        """The name of a constant that is made once for all the code of this namespace."""
+        if key not in self._shared:
+            self._shared[key] = self.constant(make())
+        return self._shared[key]
+
+    def builder(self, head: Symbol) -> str:
+        return self.shared(head, lambda: Builder(self.theory, head, self.values["settle"] if self.drafts else None))
 
     def settled(self, value: str) -> str:
         return f"settle({value})" if self.drafts else value
@@ -56,10 +67,8 @@ class Namespace:
         return f"({left} is {right} or ({left}.shape_id is {right}.shape_id is not None and same({left}, {right})))"
 
     def built(self, head: Symbol, arity: int | None, arguments: str) -> str:
-        """`arity` is None for `arguments` that were `joined`."""
+        """For a free head. `arity` is None for `arguments` that were `joined`."""
         name = self.constant(head)
-        if not self.theory.is_free(head):
-            return f"theory.build({name}, {self.settled_items(arguments)})"
         if not self.drafts:
             return f"compound({name}, {arguments})"
         if arity is None:

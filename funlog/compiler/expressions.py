@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from funlog.compiler.code import Code, row
-from funlog.evaluation.builtins import LENGTH, MOD, QUOTIENT
+from funlog.evaluation.builtins import ARITHMETIC, LENGTH, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
 from funlog.terms import Integer, Symbol, forms
 from funlog.terms.views import flattened
@@ -30,7 +30,7 @@ class Slot(NamedTuple):
     code: str
     length: str | None = None  # only a sequence has one
     ordered: bool = True  # false for a sequence that so far occurred only under orderless symbols
-    pool: tuple[Symbol, str] | None = None  # for the rest of an orderless term: its head, and code that copies none
+    pool: str | None = None  # for the rest of an orderless term: code that copies none, and may give a bag
     under: Symbol | None = None  # for a run of arguments: their head, if it is known
 
 
@@ -74,17 +74,28 @@ class ExpressionWriter:
         return self.interpreted(node)
 
     def _built_term(self, node: Expression) -> str:
-        code, head = self.code, self.code.constant(node.symbol)
-        theory = code.namespace.theory
-        if node.symbol in theory.flat - theory.orderless:
-            held = code.fresh()
-            items = f"({held} := {self.items_under(node.symbol, node.args)})"
-            return f"(compound({head}, {held}) if len({items}) > 1 else theory.build({head}, {held}))"
-        if not theory.is_free(node.symbol):
-            return f"theory.build({head}, {self.arguments(node, self.value)})"
+        namespace = self.code.namespace
+        if not self._is_free(node.symbol):
+            return namespace.settled(f"{namespace.builder(node.symbol)}.build({self._pieces(node)})")
         if any(item.op is Op.SPLICE for item in node.args):
-            return code.namespace.settled(self.unsettled(node))
-        return f"compound({head}, {self.arguments(node, self.value)})"
+            return namespace.settled(self.unsettled(node))
+        return f"compound({self.code.constant(node.symbol)}, {self.arguments(node, self.value)})"
+
+    def _pieces(self, node: Expression) -> str:
+        return row(
+            [self.piece(node.symbol, item) if item.op is Op.SPLICE else self.unsettled(item) for item in node.args]
+        )
+
+    def piece(self, head: Symbol, splice: Expression) -> str:
+        """A sequence among the pieces for a `Builder`. One that comes from under the same head is taken whole."""
+        slot = self.slots[splice.symbol.name]
+        return self.code.recall(slot.pool or slot.code) if slot.under is head else f"*{self.variable(splice)}"
+
+    def is_number(self, node: Expression) -> str:
+        """The condition that a variable holds a number, or a sequence only numbers."""
+        if node.op is Op.VARIABLE:
+            return f"isinstance({self.variable(node)}, Number)"
+        return f"are_numbers({self.slots[node.symbol.name].pool or self.variable(node)})"
 
     def items_under(self, head: Symbol, nodes: Sequence[Expression]) -> str:
         """The terms that `nodes` come to as arguments of `head`, which is not orderless. They may be a view."""
@@ -152,7 +163,10 @@ class ExpressionWriter:
 
     def _general_call(self, node: Expression) -> str:
         function, head = self.code.constant(node.function), self.code.constant(node.symbol)
-        return f"call({function}, {head}, {self.arguments(node, self.value)}, theory)"
+        if self._is_free(node.symbol) or node.function is not ARITHMETIC.get(node.symbol):
+            return f"call({function}, {head}, {self.arguments(node, self.value)}, theory)"
+        namespace = self.code.namespace
+        return namespace.settled(f"{namespace.builder(node.symbol)}.computed({function}, {self._pieces(node)})")
 
     def holds(self, node: Expression) -> str:
         """A Python condition: the value is True."""

@@ -10,6 +10,7 @@ from funlog.combinators import (
     NF,
     Choice,
     Exhaust,
+    Extended,
     Fail,
     Id,
     IfThenElse,
@@ -20,6 +21,7 @@ from funlog.combinators import (
     RWRule,
     Until,
 )
+from funlog.combinators.extension import extensions
 from funlog.compiler.normal_forms import NormalForm, NormalFormFirst
 from funlog.compiler.purity import is_pure, remembering
 from funlog.compiler.rule_sets import RuleSet
@@ -27,6 +29,7 @@ from funlog.compiler.shortcuts import FirstStep, FirstSteps, Reachable
 from funlog.engine.strategy import Deferred, Elementary, Strategy
 from funlog.linking.linker import PlainLinker
 from funlog.program import Program
+from funlog.rules.rule import Rule
 
 if TYPE_CHECKING:
     from funlog.compiler.innermost import Normaliser
@@ -44,6 +47,7 @@ class Compiler(PlainLinker):
         self._counting = counting
         self._rule_sets: dict[tuple[int, ...], RuleSet] = {}
         self._normalisers: dict[tuple[int, ...], tuple[list[Elementary], Normaliser | None]] = {}
+        self._extended: dict[int, tuple[Rule, list[Rule]]] = {}
         self._labelled: dict[str, RuleSet | None] = {}
 
     def _link(self, strategy: Strategy) -> Strategy:
@@ -73,18 +77,27 @@ class Compiler(PlainLinker):
     def _rules_of(self, strategy: Strategy, matching: bool = True) -> list[Elementary] | None:
         """The rules, in order, if the strategy is only a choice among rules, or among `matching` rules."""
         rules: list[Elementary] = []
-        waiting: list[tuple[Strategy, frozenset[str]]] = [(strategy, frozenset())]
+        waiting: list[tuple[Strategy, frozenset[str], bool]] = [(strategy, frozenset(), False)]
         while waiting and len(rules) < _LONGEST_LOOK:
-            part, labels = waiting.pop()
+            part, labels, is_extended = waiting.pop()
             if isinstance(part, Elementary) and (part.starts_with_match or not matching):
-                rules.append(part)
+                rules += [part, *self._extensions(part)] if is_extended and isinstance(part, Rule) else [part]
             elif isinstance(part, Choice):
-                waiting += [(operand, labels) for operand in reversed(part.operands)]
+                waiting += [(operand, labels, is_extended) for operand in reversed(part.operands)]
+            elif isinstance(part, Extended):
+                waiting.append((part.step, labels, True))
             elif isinstance(part, Ref) and part.name not in labels and len(labels) < _LONGEST_ALIAS_CHAIN:
-                waiting.append((self.lookup(part.name, part.arguments, part.at), labels | {part.name}))
+                body = self.lookup(part.name, part.arguments, part.at)
+                waiting.append((body, labels | {part.name}, is_extended and not self.is_recursive(part.name)))
             elif part != Fail:
                 return None
         return None if waiting or not rules else rules
+
+    def _extensions(self, rule: Rule) -> list[Rule]:
+        """The rule is kept alive, so that its id is not used again."""
+        if id(rule) not in self._extended:
+            self._extended[id(rule)] = rule, extensions(rule, self.environment.theory)
+        return self._extended[id(rule)][1]
 
     def _rule_set(self, strategy: Strategy) -> RuleSet | None:
         label = strategy.name if isinstance(strategy, Ref) and not strategy.arguments else None
@@ -122,7 +135,8 @@ class Compiler(PlainLinker):
         return NormalFormFirst(closure, direct, search, leave, is_pure(rewrite, self))
 
     def _normaliser(self, rewrite: RWRule) -> Normaliser | None:
-        if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or not (rules := self._rules_of(rewrite.step, False)):
+        step = Extended(rewrite.step) if rewrite.extension else rewrite.step
+        if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or not (rules := self._rules_of(step, False)):
             return None
         key = tuple(map(id, rules))
 

@@ -9,8 +9,8 @@ from itertools import chain
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.compiler.guards import Guards, Match, Then
-from funlog.compiler.modulo import pools
-from funlog.compiler.modulo.unordered import UnorderedWriter
+from funlog.compiler.modulo.pools import doubt
+from funlog.compiler.modulo.unordered import AGENDA, UnorderedWriter
 from funlog.compiler.modulo.usage import Usage
 from funlog.compiler.sizes import fits as fits
 from funlog.compiler.sizes import is_set_of_terms
@@ -144,7 +144,8 @@ class PatternWriter:
             self._arguments(pattern, subject, None, then, match)
         elif pattern.flat:
             is_identity = code.namespace.same(subject, code.constant(pattern.identity))
-            items = code.local(f"{subject}.args if {has_head} else () if {is_identity} else ({subject},)")
+            alone = code.namespace.settled(subject) if pattern.orderless else subject
+            items = code.local(f"{subject}.stored_args if {has_head} else () if {is_identity} else ({alone},)")
             self._arguments(pattern, subject, items, then, match.loosened(f"not {has_head}"))
         else:
             match, items = match.before_choice(code), code.fresh()
@@ -158,7 +159,7 @@ class PatternWriter:
         code, first = self.code, isinstance(parent, AnyHead)
         if isinstance(parent, Application) and parent.orderless:
             assert self._usage is not None
-            UnorderedWriter(self, self._usage, parent, then).write(subject, items or f"{subject}.args", match)
+            UnorderedWriter(self, self._usage, parent, then).write(subject, items or f"{subject}.stored_args", match)
             return
         parts = parent.parts[first:]
         stretching = any(self._stretches(parent, part) for part in parts)
@@ -173,10 +174,9 @@ class PatternWriter:
         if part.arity is not Arity.ONE:
             then(self.bind(part.names, run, match))
             return
-        items = run.pool[1] if run.pool else run.code
+        items = run.pool or run.code
         if isinstance(parent, Application) and parent.takes_several(part):
-            wrapped = "wrapped" if code.namespace.drafts else code.constant(pools.wrapped)
-            value = f"{wrapped}({code.constant(parent.head)}, {items})"
+            value = f"{code.namespace.builder(parent.head)}.wrapped({items})"
         else:
             value = f"{items}[0]"
         if part.default is not None:
@@ -263,6 +263,14 @@ class PatternWriter:
             return f"(({_plus(start, 1)}, {start}) if {start} < {last} else ({start},))"
         stops = f"range({_plus(start, part.arity is not Arity.ANY)}, {_plus(last, 1)})"
         return stops if part.default is None else f"{self.code.constant(chain)}({stops}, ({start},))"
+
+
+def require_progress(code: Code, slots: dict[str, Slot], is_unchanged: str) -> None:
+    """Passes over a loose match that would give the subject back."""
+    with code.nested(f"if ({slots[LOOSE].code}) and {is_unchanged}"):
+        if AGENDA in slots:
+            code.line(f"{code.constant(doubt)}({slots[AGENDA].code})")
+    code.open("else")
 
 
 def _plus(position: str, offset: int) -> str:

@@ -9,19 +9,16 @@ from itertools import repeat
 from typing import Any
 
 from funlog.compiler.clauses import CompiledClauses, shared_bindings
-from funlog.compiler.code import Code, Namespace, row
+from funlog.compiler.code import Code, Namespace
 from funlog.compiler.decisions import Row, write_tree
-from funlog.compiler.expressions import MAX_DEPTH, ExpressionWriter, Slot
-from funlog.compiler.modulo.pools import merged
-from funlog.compiler.patterns import LOOSE, PatternWriter
+from funlog.compiler.expressions import ExpressionWriter, Slot
+from funlog.compiler.patterns import LOOSE, PatternWriter, require_progress
 from funlog.compiler.sizes import fits
 from funlog.compiler.trees import Goal
 from funlog.engine.run import NEXT_LEVEL, Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Elementary, Linked, Linker, Strategy
 from funlog.errors import EvaluationError
-from funlog.evaluation.builtins import ARITHMETIC
-from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.matcher import LooseMatch
 from funlog.matching.patterns import HIDDEN, Pattern
 from funlog.resources.budget import Budget
@@ -96,31 +93,10 @@ def _row(code: Code, rule: MatchingRule, write: Callable[[dict[str, Slot]], None
     return Row(Pattern(), [], lambda _: write(PatternWriter(code).interpreted(rule.pattern, "t", {})), around)
 
 
-class _ResultWriter(ExpressionWriter):
-    """The rest of an orderless term is sorted already, so new arguments are only put in their places."""
-
-    def value(self, node: Expression) -> str:
-        splices = [item for item in node.args if item.op is Op.SPLICE]
-        pool = self.slots[splices[0].symbol.name].pool if len(splices) == 1 else None
-        is_built = node.op is Op.BUILD or (node.op is Op.CALL and node.function is ARITHMETIC.get(node.symbol))
-        if not (is_built and pool and pool[0] is node.symbol) or node.depth > MAX_DEPTH:
-            return super().value(node)
-        others = row([self.value(item) for item in node.args if item.op is not Op.SPLICE])
-        head, rest = self.code.constant(node.symbol), self.variable(splices[0])
-        if node.op is Op.BUILD:
-            return f"{self.code.constant(merged)}(theory, {head}, {rest}, {others})"
-        # Numbers sort first, so the last argument tells whether arithmetic can fold.
-        held = self.code.fresh()
-        return (
-            f"({self.code.constant(merged)}(theory, {head}, {held}, {others})"
-            f" if ({held} := {rest}) and not isinstance({held}[-1], Number) else {self.interpreted(node)})"
-        )
-
-
 def _write_right_side(code: Code, rule: LinkedRule, slots: dict[str, Slot]) -> None:
-    code.line(f"result = {_ResultWriter(code, slots).value(rule.right)}")
+    code.line(f"result = {ExpressionWriter(code, slots).value(rule.right)}")
     if slots[LOOSE].code:
-        code.require(f"result is not t or not ({slots[LOOSE].code})")
+        require_progress(code, slots, "result is t")
 
 
 def _write_result(keyword: str, code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> None:

@@ -246,7 +246,7 @@ class Variable(Term):
 
 
 class _Layout(Term):
-    __slots__ = ("args", "head", "shape_id")
+    __slots__ = ("args", "bag", "head", "shape_id")  # `bag` is set by wide.py, if the arguments are ever needed as one
 
 
 _Layout.stored_args = _Layout.__dict__["args"]  # one slot under two names

@@ -5,7 +5,7 @@ A key lists the roots of a term and of its subterms from the left, in one flat t
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from heapq import merge
 from typing import Any, TypeAlias, cast
 
@@ -25,9 +25,11 @@ def sort_key(term: Term) -> Key:
     try:
         return term.cached_key
     except AttributeError:
-        key = _roots(term, _LONGEST_KEY) if term.args else _root_key(term)
-    if len(key) > _LONGEST_KEY:
-        key = (*key[:_LONGEST_KEY], _Arguments(term.args))
+        key = _root_key(term) if term.head is None else _roots(term, _LONGEST_KEY)
+    if type(key[-1]) is _Arguments:
+        key = (*key[: min(len(key) - 1, _LONGEST_KEY)], _Arguments(term.stored_args))
+    elif len(key) > _LONGEST_KEY:
+        key = (*key[:_LONGEST_KEY], _Arguments(term.stored_args))
     _cache_key(term, key)
     return key
 
@@ -47,18 +49,16 @@ def in_order(terms: Collection[Term]) -> tuple[Term, ...]:
     return tuple([next(merged) for _ in paced(items)])
 
 
-def compound_key(head: Symbol, arity: int) -> Key:
-    """How the keys of all compounds of one shape begin."""
-    return 5, head.name, arity
-
-
 def _roots(term: Any, room: int) -> Key:
-    """The whole key of a compound, or a part of it that is longer than `room`."""
-    key = compound_key(term.head, len(term.args))
-    for item in term.args:
-        if len(key) > room:
+    """The key of a compound. It may be cut short once it is longer than `room`, and is at the root of a wide part."""
+    args = term.stored_args
+    key: Key = 5, term.head.name, len(args)
+    if len(args) > WIDE:  # they may be a bag, which is dear to sort
+        return *key, _Arguments(args)
+    for item in args:
+        if len(key) > room or type(key[-1]) is _Arguments:
             break
-        key += getattr(item, "cached_key", None) or (_roots(item, room - len(key)) if item.args else sort_key(item))
+        key += getattr(item, "cached_key", None) or (_roots(item, room - len(key)) if item.head else sort_key(item))
     return key
 
 
@@ -66,7 +66,7 @@ def _root_key(term: Term) -> Key:
     if isinstance(term, Number):
         return 0, term.value, term.value.hex() if isinstance(term, Real) else ""
     if isinstance(term, Compound):
-        return compound_key(term.head, len(term.args))
+        return 5, term.head.name, len(term.stored_args)
     if isinstance(term, Symbol):
         return 3, term.name.casefold(), term.name
     if isinstance(term, String):
@@ -82,7 +82,7 @@ class _Arguments:
 
     __slots__ = ("args",)
 
-    def __init__(self, args: tuple[Term, ...]) -> None:
+    def __init__(self, args: Iterable[Term]) -> None:
         self.args = args
 
     def __lt__(self, other: _Arguments) -> bool:
@@ -96,4 +96,4 @@ class _Arguments:
             first_key, second_key = _root_key(first), _root_key(second)
             if first_key != second_key:
                 return first_key < second_key
-            left, right = first.args, second.args
+            left, right = first.stored_args, second.stored_args

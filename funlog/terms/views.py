@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 from funlog.errors import LimitExceeded
 from funlog.resources.budget import ITEMS_PER_POLL, WIDE, charge, paced
 from funlog.resources.limits import MAX_ARGUMENTS
+from funlog.terms.bags import Bag
 
 Items: TypeAlias = "tuple[Any, ...] | View"
 _Links: TypeAlias = Any  # None, or a pair of an item and the links that are further from the end
@@ -96,9 +97,9 @@ def _view(front: _Links, ahead: int, middle: tuple[Any, ...], start: int, stop: 
     return made
 
 
-def whole(items: Items) -> tuple[Any, ...]:
+def whole(items: Items | Bag) -> tuple[Any, ...]:
     if not isinstance(items, View):
-        return items
+        return items.items() if isinstance(items, Bag) else items
     if items.copy is None:
         charge(items.size)
         middle = items.middle[items.start : items.stop]

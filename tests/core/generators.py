@@ -7,7 +7,8 @@ from unittest.mock import patch
 from hypothesis import strategies as st
 
 from funlog import Compound, FunLogError, LimitExceeded, Program, results, strategy, term
-from funlog.compiler.modulo import bags, pools, store
+from funlog.compiler.modulo import pools, store
+from funlog.terms import bags
 
 seeds = st.integers(0, 2**32).map(random.Random)
 
@@ -36,8 +37,9 @@ def random_theory(rng, heads=HEADS[:2], with_identities=True):
 class RuleMaker:
     """With a `program`, some arguments are optional, and some guards overflow."""
 
-    def __init__(self, rng, fancy=True, program=None):
+    def __init__(self, rng, fancy=True, program=None, heads=HEADS):
         self.rng = rng
+        self.heads = heads
         self.program = program
         self.fancy = fancy
         self.singles, self.sequences, self.contexts = [], [], []
@@ -100,7 +102,7 @@ class RuleMaker:
             return f"FreeQ({self.right(1)}, {rng.choice(ATOMS)})"
         return f"{self.number()} {rng.choice(['==', '!=', '!=', '<', '<=', '>='])} {self.number()}"
 
-    def right(self, depth=2, heads=HEADS):
+    def right(self, depth=2):
         rng = self.rng
         roll = rng.random()
         if depth == 0 or roll < 0.3:
@@ -115,7 +117,7 @@ class RuleMaker:
             rng.choice(self.sequences) if self.sequences and rng.random() < 0.4 else self.right(depth - 1)
             for _ in range(rng.choice([1, 1, 2, 2, 3]))
         ]
-        return f"{'h' if 'h' in self.singles else rng.choice([*heads, 'e', 'e'])}({', '.join(args)})"
+        return f"{'h' if 'h' in self.singles else rng.choice([*self.heads, 'e', 'e'])}({', '.join(args)})"
 
     def rule(self, subject, where=None):
         rng = self.rng
@@ -128,18 +130,68 @@ class RuleMaker:
         return f"({left}{guard} :> {self.right()}{clause})"
 
 
-def random_rule(rng, subject, *, fancy=True, where=None, program=None):
+def random_rule(rng, subject, *, fancy=True, where=None, program=None, heads=HEADS):
     """A well-formed rule that resembles some subterm of `subject`."""
     while True:
         target = term(subject, program=program)
         while target.args and rng.random() < 0.4:
             target = rng.choice(target.args)
-        text = RuleMaker(rng, fancy, program).rule(target, where)
+        text = RuleMaker(rng, fancy, program, heads).rule(target, where)
         try:
             strategy(text)
         except FunLogError:
             continue
         return text
+
+
+# `+` and `*` stand for two flat symbols. Most sets of these rules have several normal forms, and some raise errors.
+LAWS = [
+    *[
+        "u(x_) :> 0",
+        "u(x_) :> 1",
+        "u(a) :> 1 / 0",
+        "v(x_) :> x + x",
+        "v(x_) :> x * b",
+        "v(x_) :> x",
+        "v(b) :> Mod(1, 0)",
+    ],
+    *[
+        "w(x_ + y_) :> w(x) + w(y)",
+        "w(x_ * y_) :> u(x) * y + x * v(y)",
+        "w(x_) :> u(x) * (x + v(x))",
+        "w(x_) :> x ^ u(x)",
+    ],
+    *["x_ + x_ :> 2 * x", "x_ + x_ :> u(x)", "x_ * x_ :> x ^ 2", "a + b :> c", "a * b :> 1", "a + x_ :> v(x)"],
+    *[
+        "x_ + -x_ :> 0",
+        "a + r___ :> [r]",
+        "b + x_ + r___ :> Plus(w(x), r)",
+        "0 * r___ :> 0",
+        "x_ + x_ + r__ :> Plus(r)",
+    ],
+    *["j_Number * k_Number :> j * k", "j_Number + k_Number :> j + k", "x_ * (y_ + z_) :> x * y + x * z"],
+    *["j_Number:1 * t_ + k_Number:1 * t_ :> (j + k) * t", "x_ ^ m_:1 * x_ ^ n_:1 :> x ^ (m + n)", "x_ ^ 2 :> v(x)"],
+    *["(a + y_) * r___ :> Times(y, r) + Times(r)", "v(x_ + r___) /; FreeQ(x, a) :> Plus(r) * x", "u(x_) + v(x_) :> x"],
+    *["x_Symbol + y_Symbol /; x != y :> u(y) + x where b := normal @ v(x)", "u(x_) + n__Number :> Plus(n)"],
+    *["x_Number + y_Number /; 1 / x > y :> y", "w(k_:1 * x_) :> k * w(x)", "c * x_:2 :> x * c", "c + y_ :> y"],
+]
+
+
+def random_algebra(rng):
+    """A subject, some of the `LAWS`, and a program for them."""
+
+    def expression(depth):
+        if not depth or rng.random() < 0.15:
+            return rng.choice("aaabbc0122")
+        if rng.random() < 0.4:
+            return f"{rng.choice('uuvvw-')}({expression(depth - 1)})"
+        operands = [expression(rng.randrange(depth)) for _ in range(rng.choice([1, 1, 1, 2, 5]))]
+        return f"({rng.choice([' + ', ' * ']).join([expression(depth - 1), *operands])})"
+
+    heads = ["Plus", "Times"]
+    identity = {head: element for head, element in {"Plus": 0, "Times": 1, "Power": 1}.items() if rng.random() < 0.8}
+    program = Program(flat=heads, orderless=[head for head in heads if rng.random() < 0.8], identity=identity)
+    return expression(4), rng.sample(LAWS, rng.randint(3, 12)), program
 
 
 FORMS = [
@@ -163,8 +215,8 @@ def narrow_terms_as_wide(wanted=True):
     """Takes the paths for wide orderless terms on terms so small that the plain engine can check them."""
     with ExitStack() as stack:
         if wanted:
-            stack.enter_context(patch.multiple(bags, NARROW=4, FEW=4, _LEAST_WEAR=5, _FIRST_PORTION=1))
-            stack.enter_context(patch.multiple(pools, _SCANS_BEFORE_FILING=0))
+            stack.enter_context(patch.multiple(bags, _LEAST_WEAR=5, _LONGEST_PATCH=3))
+            stack.enter_context(patch.multiple(pools, NARROW=3, MOST_PICKS=3, _FIRST_PORTION=1))
             stack.enter_context(patch.multiple(store, _LONGEST_LIST=3))
         yield
 

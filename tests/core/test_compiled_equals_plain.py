@@ -3,10 +3,11 @@
 import pytest
 from hypothesis import given, settings
 
-from funlog import DeclareRule, Program
+from funlog import DeclareRule, Program, SetAlias
 from tests.core.generators import (
     narrow_terms_as_wide,
     outcome,
+    random_algebra,
     random_program,
     random_rule,
     random_strategy,
@@ -102,3 +103,32 @@ def test_normalisation(rng):
         if plain[1] == "done":
             for memo in (True, False):
                 assert outcome(subject, strategy, program=program, memo=memo, max_steps=999) == plain, (subject, rules)
+
+
+def assert_normal_forms_agree(rng, subject, rules, program):
+    step = rng.choice(["r", "Extended(r)", "Extended(r)", "Extended(r) | Compute"])
+    DeclareRule(rules, "r", program=program)
+    SetAlias(f"Innermost({step})", "normal", program=program)
+    for strategy in ("normal", rng.choice([f"Once(NF(RWRule({step})))", f"Exhaust({step})", f"Outermost({step})"])):
+        plain = outcome(subject, strategy, **PLAIN, program=program, max_steps=60)
+        if plain[1] != "limit":
+            with narrow_terms_as_wide(rng.random() < 0.5):
+                found = outcome(subject, strategy, program=program, memo=rng.random() < 0.5, max_steps=9999)
+            assert found == plain, (subject, strategy, step, rules, program.environment.theory)
+
+
+@more
+@given(seeds)
+def test_normalisation_modulo_a_theory(rng):
+    heads = rng.choice([["f", "g"], ["f", "Plus"], ["Plus", "Times"]])
+    program = random_theory(rng, heads)
+    subject = random_term(rng, 4, heads=[*heads, *heads, "e"], widths=(1, 2, 2, 3, 5))
+    options = {"fancy": rng.random() < 0.1, "program": program, "heads": heads, "where": "normal"}
+    rules = [random_rule(rng, subject, **options) for _ in range(rng.randint(1, 5))]
+    assert_normal_forms_agree(rng, subject, rules, program)
+
+
+@more
+@given(seeds)
+def test_algebra_whose_result_depends_on_the_order_of_steps(rng):
+    assert_normal_forms_agree(rng, *random_algebra(rng))

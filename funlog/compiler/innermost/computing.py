@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 
 from funlog.compiler.expressions import ORDERINGS
 from funlog.engine.strategy import Linker
-from funlog.evaluation.builtins import ARITHMETIC, LENGTH
+from funlog.evaluation.builtins import ARITHMETIC, LAZY_FORMS, LENGTH
+from funlog.evaluation.expressions import Environment
 from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule, Rule
 from funlog.terms import FALSE, TRUE, Arity, Symbol, Term, Variable, forms
@@ -20,6 +21,13 @@ class ComputingRule(LinkedRule):
     def __init__(self, rule: Rule, linker: Linker, origin: LinkedComputation) -> None:
         super().__init__(rule, linker)
         self.origin = origin
+        self.pattern.collapses = False
+
+
+def is_computable(computation: LinkedComputation, environment: Environment) -> bool:
+    """A pattern cannot tell the arguments of a flat or orderless head apart, so such a head must take any number."""
+    heads = computation.computer.heads & (environment.theory.flat | environment.theory.orderless)
+    return not any(LAZY_FORMS[head] if head in LAZY_FORMS else environment.functions[head].arity for head in heads)
 
 
 def computing_rules(
@@ -32,12 +40,16 @@ def computing_rules(
         if head in heads:
             arities[head].add(arity)
     rules: list[Rule] = []
+    theory = linker.environment.theory
     for head in sorted(heads):
         function = linker.environment.functions.get(head)
         fixed = 3 if head is forms.IF else function and function.arity
-        for arity in [fixed] if fixed else sorted(arities[head] | {2}):
+        is_free = theory.is_free(head)
+        for arity in [fixed] if fixed else sorted(arities[head] | {2}) if is_free else []:
             rules += _rules_at(head, arity)
-        if not fixed:
+        if not (fixed or is_free) and head in ARITHMETIC:
+            rules.append(_always(head, [Variable("x", Arity.ANY, _NUMBER)]))
+        elif not fixed:
             rules.append(_if_changed(head, [Variable("x", Arity.ANY if function else Arity.SOME)]))
     return [ComputingRule(rule, linker, computation) for rule in rules]
 

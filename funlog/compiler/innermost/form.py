@@ -40,6 +40,31 @@ class Call(NamedTuple):
     last: bool
 
 
+class Gather(NamedTuple):
+    """Stands for `Build` and `Call` under a head that is not free, in a plan that `opens`. The value may be `Open`.
+
+    Its arguments may be `Open` too. Those at the places in `busy` may take steps. See modulo/gathering.py.
+    """
+
+    expression: Expression
+    head: Symbol
+    args: tuple[Value, ...]
+    busy: tuple[int, ...]
+
+
+class Reopen(NamedTuple):
+    """A variable that may hold several arguments of a flat `head`. The value is then `Open`."""
+
+    expression: Expression
+    head: Symbol
+
+
+class Close(NamedTuple):
+    """The normal form of a value that may be `Open`."""
+
+    value: Value
+
+
 class Conditional(NamedTuple):
     """`If`, `&&` or `||`. The condition, `expression.args[0]`, is evaluated and not normalised.
 
@@ -75,11 +100,18 @@ class Kept(NamedTuple):
     number: int
 
 
-Value: TypeAlias = Normal | Build | Call | Conditional | Arithmetic | Restart | Keep | Kept
+Value: TypeAlias = Normal | Build | Call | Gather | Reopen | Close | Conditional | Arithmetic | Restart | Keep | Kept
 
 
 def is_sequence(value: Value) -> bool:
     return isinstance(value, Normal) and value.expression.op is Op.SPLICE
+
+
+def may_be_open(value: Value) -> bool:
+    """In a plan that `opens`."""
+    if isinstance(value, Call):
+        return value.function.opens
+    return may_be_open(value.value) if isinstance(value, Keep) else not isinstance(value, Normal | Build)
 
 
 class Premise(NamedTuple):

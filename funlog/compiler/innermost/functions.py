@@ -2,6 +2,7 @@
 
 `f3` is the function's name for callers; the memo binds it to the plain version `p3` or the memoised one `m3`.
 In a circle of last calls, `s3` takes one step, and returns a term or the next function with its arguments.
+`o3` applies the first rule that fits, and normalises nothing but premises.
 The globals `fuel`, `clock` and `leeway` count steps and premises: see machine.py.
 """
 
@@ -18,9 +19,10 @@ from funlog.compiler.innermost import form
 from funlog.compiler.innermost.lowering import lower
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.right_sides import ValueWriter
-from funlog.compiler.patterns import PatternWriter
+from funlog.compiler.patterns import LOOSE, PatternWriter, require_progress
 from funlog.compiler.rule_sets import blaming
 from funlog.compiler.trees import Leaf
+from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
 from funlog.resources.budget import WIDE
 from funlog.terms import Symbol
@@ -37,7 +39,7 @@ class Variant(NamedTuple):
 
 
 class FunctionWriter:
-    """`kind` is the first letter of the name: p, m or s."""
+    """`kind` is the first letter of the name: p, m, s or o."""
 
     def __init__(self, plan: Plan, function: Function, namespace: Namespace, variant: Variant, kind: str) -> None:
         self._plan = plan
@@ -70,15 +72,18 @@ class FunctionWriter:
             code.line(f"key = {self._key}")
             self._look_up("key", "return found[0]")
             code.line("began = clock - fuel")
-        if function.bounces and self._kind != "s":
+        if function.bounces and self._kind in "pm":
             self._leave(f"bounce(s{number}, {row(function.parameters)})")
             return
-        if function.loops:
+        if function.loops and self._kind != "o":
             if self._kind == "m" or self._variant.watch:
                 code.line("turns, due, mark, passed = 0, patience, None, []")
             code.open("while True")
         tree = lower(self._plan, function, interned=not self._plan.drafts)
         TreeWriter(code, self._row, {form.REDEX: self._redex()}).write(tree)
+        if self._kind == "o":
+            code.line("return None")
+            return
         if self._variant.counting:
             code.line(f"stuck[{number}] += 1")
         self._leave(self._redex())
@@ -123,7 +128,7 @@ class FunctionWriter:
         around = partial(blaming, self._code, body.rule)
         if not leaf.goals:
             return Row(Pattern(), [], lambda _: self._interpreted(body), around)
-        return Row(body.rule.pattern, leaf.goals, partial(self._premises, body, 0), around)
+        return Row(body.rule.pattern, leaf.goals, partial(self._premises, body, 0), around, body.rule)
 
     def _interpreted(self, body: form.Body) -> None:
         writer = PatternWriter(self._code)
@@ -150,11 +155,21 @@ class FunctionWriter:
 
     def _fire(self, body: form.Body, slots: dict[str, Slot]) -> None:
         code = self._code
+        writer, right = ValueWriter(code, slots), body.rule.right
+        if slots[LOOSE].code and self._may_be_idle(right):
+            require_progress(code, slots, f"{writer.value(right)} is {code.namespace.settled(self._redex())}")
         code.line("fuel -= 1")
         code.line("if fuel < 0: refuel()")
         if self._variant.counting:
             code.line(f"fired[{code.constant(body.rule)}] += 1")
-        self._finish(ValueWriter(code, slots), body.result)
+        if self._kind == "o":
+            code.line(f"return {writer.value(right)}")
+        else:
+            self._finish(writer, body.result)
+
+    def _may_be_idle(self, right: Expression) -> bool:
+        has_its_head = right.op is Op.BUILD and right.symbol not in self._plan.theory.identities
+        return not has_its_head or right.symbol is self._function.root
 
     def _finish(self, writer: ValueWriter, value: form.Value) -> None:
         """Writes the code that ends the function with `value`."""

@@ -12,10 +12,11 @@ from funlog.compiler.innermost import form
 from funlog.compiler.innermost.outlook import (
     branches,
     builds,
-    is_proper_argument,
+    head_built,
+    is_on_variables,
     is_simple_arithmetic,
+    may_fold,
     nodes,
-    operands,
 )
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.patterns import fits
@@ -23,7 +24,6 @@ from funlog.compiler.trees import Goal, Known, Leaf, Tree, argument_patterns, de
 from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
 from funlog.syntax.notation import head_of
-from funlog.terms import Number
 
 
 def lower(plan: Plan, function: Function, interned: bool = False) -> Tree[form.Body]:
@@ -37,12 +37,14 @@ def _goals(function: Function, rule: LinkedRule) -> list[Goal]:
         return []
     if function.whole:
         return [Goal(function.parameters[0], pattern)]
+    if pattern.collapses:
+        return [Goal(form.REDEX, pattern)]
     return [Goal(form.REDEX, pattern, Known.ALL), *map(Goal, function.parameters, argument_patterns(pattern))]
 
 
 def _body(plan: Plan, rule: LinkedRule) -> form.Body:
     premises = [
-        form.Premise(subject, _Lowering(plan, rule, subject).value(subject), pattern)
+        form.Premise(subject, _Lowering(plan, rule, subject).closed(subject), pattern)
         for pattern, _, subject in rule.clauses
     ]
     return form.Body(rule, tuple(premises), _Lowering(plan, rule, rule.right).value(rule.right, last=True))
@@ -59,9 +61,14 @@ class _Lowering:
         self._kept: dict[object, int] = {}
         self._numbers = count()
 
+    def closed(self, node: Expression, depth: int = 0) -> form.Value:
+        value = self.value(node, depth)
+        return form.Close(value) if self._plan.opens and form.may_be_open(value) else value
+
     def value(self, node: Expression, depth: int = 0, last: bool = False) -> form.Value:
         if self._is_normal(node):
-            return form.Normal(node)
+            wrapper = self._plan.wrapped[self._rule].get(node.symbol.name) if node.op is Op.VARIABLE else None
+            return form.Reopen(node, wrapper) if wrapper else form.Normal(node)
         key = _identity(node)
         if key in self._kept:
             return form.Kept(self._kept[key])
@@ -74,17 +81,20 @@ class _Lowering:
     def _is_normal(self, node: Expression) -> bool:
         if node.op is Op.CONSTANT:
             return self._plan.is_normal(node.term)
-        return node.op is Op.SPLICE or (node.op is Op.VARIABLE and is_proper_argument(node.symbol.name, self._rule))
+        return node.op is Op.SPLICE or (
+            node.op is Op.VARIABLE and node.symbol.name not in self._plan.unproven[self._rule]
+        )
 
     def _computed(self, node: Expression, depth: int, last: bool) -> form.Value:
         if node.depth + depth > MAX_DEPTH:
             return form.Restart(node)
         if ways := branches(node):
             return form.Conditional(node, *(self._branch(branch, depth, last) for branch in ways))
-        if is_simple_arithmetic(node) and all(map(_may_be_number, operands(node))):
+        theory = self._plan.theory
+        if is_simple_arithmetic(node, theory) and may_fold(node, theory):
             with self._one_way():
                 return form.Arithmetic(node, self._built(node, depth, last))
-        if builds(node):
+        if builds(node, theory):
             return self._built(node, depth, last)
         return form.Restart(node)
 
@@ -102,7 +112,11 @@ class _Lowering:
     def _built(self, node: Expression, depth: int, last: bool) -> form.Value:
         is_constant = node.op is Op.CONSTANT
         parts = [Expression(Op.CONSTANT, item) for item in node.term.args] if is_constant else node.args
-        args = tuple([self.value(part, depth + 1) for part in parts])
+        head = head_built(node)
+        if self._plan.opens and head and not self._plan.theory.is_free(head):
+            args = tuple([self.value(part, depth + 1) for part in parts])
+            return form.Gather(node, head, args, tuple([place for place, item in enumerate(args) if _is_busy(item)]))
+        args = tuple([self.closed(part, depth + 1) for part in parts])
         callee = self._plan.callee(node)
         if callee and not callee.whole:
             return form.Call(callee, args, last)
@@ -115,5 +129,10 @@ def _identity(node: Expression) -> object:
     return node.term if node.op is Op.CONSTANT else node
 
 
-def _may_be_number(node: Expression) -> bool:
-    return node.op is Op.VARIABLE or isinstance(node.term, Number)
+def _is_busy(value: form.Value) -> bool:
+    """Whether steps may be taken on the way to the value."""
+    if isinstance(value, form.Arithmetic):
+        return not is_on_variables(value.expression) or _is_busy(value.otherwise)
+    if isinstance(value, form.Gather):
+        return not all(isinstance(item, form.Normal) for item in value.args)
+    return not isinstance(value, form.Normal | form.Reopen)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import sys
 from collections import Counter
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from funlog.compiler.code import FILE_NAME, Code, Namespace
@@ -17,14 +17,16 @@ from funlog.compiler.innermost.functions import FunctionWriter, Variant
 from funlog.compiler.innermost.memo import Memo
 from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import Function, Plan
+from funlog.compiler.innermost.stepping import Stepper
+from funlog.compiler.modulo.gathering import RACE, Closer, Gatherer, Open, raced
 from funlog.engine.run import Run
-from funlog.errors import LimitExceeded
+from funlog.errors import EvaluationError, LimitExceeded
 from funlog.evaluation.python import PythonCall
 from funlog.resources.budget import WIDE, too_deep
 from funlog.resources.collector import collector_paused
 from funlog.resources.depth import call_deep, depth, is_too_deep
 from funlog.rules.rule import LinkedRule
-from funlog.terms import Term, subterms
+from funlog.terms import Symbol, Term, subterms
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
 _PATIENCE = 1024  # the turns that a loop takes before it is first suspected of going round in a circle
@@ -70,6 +72,11 @@ class Machine:
             values.update(settle_all=settler.settle_all, same_items=settler.same_items)
             values.update(draft_of_any=draft_of_any, admitted=settler.admitted)
         values.update(refuel=self._refuel, normalise=self._normalise, enter=self._enter, bounce=self._bounce)
+        heads = {*plan.theory.flat, *plan.theory.orderless, *plan.theory.identities}
+        closer = Closer(values, self._rerun)
+        self._close = closer.close
+        self._gatherers = {head: self._gatherer(head, closer) for head in heads if plan.opens}
+        values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=self._gatherers, raced=raced)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
         calls_python = any(call and isinstance(call.apply, PythonCall) for call in calls)
@@ -81,6 +88,11 @@ class Machine:
             values[f"f{function.number}"] = self._stub[len(function.parameters)](self._load, function)
             if function.bounces:
                 values[f"s{function.number}"] = self._stub[1](self._load_step, function)
+
+    def _gatherer(self, head: Symbol, closer: Closer) -> Gatherer:
+        function = self._plan.functions.get((head,))
+        builder = self._values[self._namespace.builder(head)]
+        return Gatherer(builder, f"f{function.number}" if function else "", closer)
 
     def _spreader(self, arity: int) -> Any:
         code = Code(self._namespace, "spread", "function, arguments")
@@ -123,7 +135,7 @@ class Machine:
         try:
             with self._collector:
                 try:
-                    result: Term = self._settler.settle(call_deep(self._normalise, term))
+                    result: Term = self._settler.settle(call_deep(self._normal_form, term))
                     return result
                 except BaseException as error:
                     _drop_generated_frames(error)
@@ -221,30 +233,60 @@ class Machine:
 
     def _enter(self, term: Term) -> object:
         """Normalises the arguments, and leaves the root to the trampoline."""
-        term = self._rebuilt(term, tuple([self._normalise(argument) for argument in term.args]))
+        if term.head in self._gatherers:
+            return self._normalise(term)
+        term = self._rebuilt(term, tuple([self._closed(self._normalise(argument)) for argument in term.args]))
         function = self._plan.function_of(term)
         if function and function.bounces:
             return self._values[f"s{function.number}"], (term,) if function.whole else term.args
         return self._at_root(term)
 
-    def _at_root(self, term: Term) -> Term:
+    def _at_root(self, term: Term) -> Any:
         function = self._plan.function_of(term)
-        if function is None:
-            return term
-        args = (term,) if function.whole else term.args
-        result: Term = self._spread[len(args)](self._values[f"f{function.number}"], args)
-        return result
+        return term if function is None else self._call(self._values[f"f{function.number}"], function, term)
 
-    def _normalise(self, root: Term) -> Term:
-        """The normal form of a term of which nothing is known."""
-        if not root.args:
+    def _call(self, version: Any, function: Function, term: Term) -> Any:
+        args = (term,) if function.whole else term.args
+        return self._spread[len(args)](version, args)
+
+    def _closed(self, value: Any) -> Any:
+        return self._close(value) if type(value) is Open else value
+
+    def _normalise(self, root: Term) -> Any:
+        """The normal form of a term of which nothing is known. It may be `Open`."""
+        if root.head is None:
             return self._at_root(root)
-        budget = self._values["budget"]
-        done: dict[Term, Term] = {}
+        budget, gatherers = self._values["budget"], self._gatherers
+        done: dict[Term, Any] = {}
         for term in subterms(root):
             budget.spend()
-            done[term] = self._at_root(self._rebuilt(term, tuple([done[argument] for argument in term.args])))
+            args = tuple([done[argument] for argument in term.args])
+            if term.head in gatherers:
+                done[term] = gatherers[term.head].regather(term, args)
+            else:
+                args = tuple([self._closed(item) for item in args]) if gatherers else args
+                done[term] = self._at_root(self._rebuilt(term, args))
         return done[root]
+
+    def _normal_form(self, term: Term) -> Any:
+        """Independent steps are not taken in the plain engine's order, so that engine may meet another error first."""
+        try:
+            return self._closed(self._normalise(term))
+        except EvaluationError:
+            with suppress(LimitExceeded):
+                if (result := self._stepper().normal_form(term)) is not None:
+                    return result
+            raise
+
+    def _rerun(self, term: Term) -> Any:
+        return self._normalise(self._stepper().until_collapse(term))
+
+    def _stepper(self) -> Stepper:
+        def at_root(term: Term) -> Any:
+            function = self._plan.function_of(term)
+            return function and self._call(self._version(function, "o"), function, term)
+
+        return Stepper(at_root, self._plan.theory, self._values["budget"])
 
 
 def _drop_generated_frames(error: BaseException) -> None:

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from funlog.compiler.expressions import ORDERINGS
+from funlog.compiler.modulo.outlook import collapse_of
 from funlog.evaluation.builtins import ARITHMETIC
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import AnyHead, walk
 from funlog.rules.rule import LinkedRule
-from funlog.terms import Boolean, compound, forms
+from funlog.terms import Boolean, Number, Symbol, Term, Theory, compound, forms
 
 
-def builds(node: Expression) -> bool:
+def builds(node: Expression, theory: Theory) -> bool:
     """Whether the value is `node` with its arguments evaluated, unless it is arithmetic that folds."""
     if node.op is Op.CALL and (node.symbol in ORDERINGS or node.symbol is forms.NOT):
-        return any(operand.op is Op.BUILD for argument in node.args for operand in operands(argument))
-    return node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node)
+        given = (operand for argument in node.args for operand in operands(argument))
+        return any(operand.op is Op.BUILD and operand.symbol not in theory.identities for operand in given)
+    return node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node, theory)
+
+
+def head_built(node: Expression) -> Symbol | None:
+    """For a node that `builds`."""
+    return node.term.head if node.op is Op.CONSTANT else node.symbol
 
 
 def branches(node: Expression) -> tuple[Expression, ...]:
@@ -32,12 +39,26 @@ def branches(node: Expression) -> tuple[Expression, ...]:
     return (decided, *later) if node.symbol is forms.OR else (*later, decided)
 
 
-def is_simple_arithmetic(node: Expression) -> bool:
-    """Arithmetic that folds exactly when its `operands` are numbers, or that can never fold."""
+def is_simple_arithmetic(node: Expression, theory: Theory) -> bool:
+    """Arithmetic that can never fold, or only if certain variables hold numbers."""
     if node.op is not Op.CALL or node.symbol not in ARITHMETIC:
         return False
     kinds = {operand.op for operand in operands(node)}
-    return Op.BUILD in kinds or kinds <= {Op.CONSTANT, Op.VARIABLE}
+    return not may_fold(node, theory) or kinds <= {Op.CONSTANT} or not kinds.isdisjoint({Op.VARIABLE, Op.SPLICE})
+
+
+def may_fold(node: Expression, theory: Theory) -> bool:
+    """Whether all the operands may be numbers. A head with an identity may give way to one."""
+    return not any(
+        (operand.op is Op.BUILD and operand.symbol not in theory.identities)
+        or (operand.op is Op.CONSTANT and not isinstance(operand.term, Number))
+        for operand in operands(node)
+    )
+
+
+def is_on_variables(node: Expression) -> bool:
+    """Whether the operands are known without computing any."""
+    return all(operand.op in (Op.CONSTANT, Op.VARIABLE, Op.SPLICE) for operand in operands(node))
 
 
 def operands(node: Expression) -> Iterator[Expression]:
@@ -48,10 +69,13 @@ def operands(node: Expression) -> Iterator[Expression]:
         yield node
 
 
-def is_proper_argument(name: str, rule: LinkedRule) -> bool:
-    """Whether the variable's value is surely in normal form, as a part of a normal term."""
-    heads = [part.parts[0] for pattern in rule.patterns for part in walk(pattern) if isinstance(part, AnyHead)]
-    return all(name not in part.names for part in [rule.pattern, *heads])
+def unproven_names(rule: LinkedRule, is_normal: Callable[[Term], bool]) -> set[str]:
+    """The variables whose values may be no part of a normal term: the redex, a head, or a default."""
+    parts = [part for pattern in rule.patterns for part in walk(pattern)]
+    heads = [inner for part in parts if isinstance(part, AnyHead) for inner in walk(part.parts[0])]
+    optional = [part for part in parts if part.default is not None and not is_normal(part.default)]
+    roots = [rule.pattern, *(rule.pattern.parts if collapse_of(rule) else ())]
+    return {name for part in (*roots, *heads, *optional) for name in part.names}
 
 
 def nodes(root: Expression) -> list[Expression]:

@@ -5,15 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 
 from funlog.compiler.expressions import MAX_DEPTH
-from funlog.compiler.innermost.computing import ComputingRule, computing_rules
-from funlog.compiler.innermost.outlook import branches, builds, is_proper_argument, nodes, operands
+from funlog.compiler.innermost.computing import ComputingRule, computing_rules, is_computable
+from funlog.compiler.innermost.outlook import (
+    branches,
+    builds,
+    head_built,
+    is_on_variables,
+    may_fold,
+    nodes,
+    unproven_names,
+)
+from funlog.compiler.modulo.outlook import collapse_of, extended_heads, head_of_pattern, wrapped_names
 from funlog.compiler.patterns import fits, loops_in
 from funlog.compiler.trees import argument_patterns, is_rigid
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Elementary, Linker, Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
-from funlog.matching.patterns import Application, Inside, Literal, Pattern, is_loose, walk
+from funlog.matching.patterns import Application, Inside, Literal, Pattern, walk
 from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule
 from funlog.terms import FALSE, TRUE, Number, Symbol, Term, Theory, subterms
@@ -38,9 +47,12 @@ class Function:
         self.rules: list[LinkedRule] = []
         self.loops = False  # it ends by calling itself, which becomes a loop
         self.bounces = False  # it is part of a longer circle of last calls, which a trampoline runs
+        self.opens = False  # its result may be `Open`
 
 
 class Plan:
+    """It `opens` if a head that is not free has rules. See modulo/gathering.py."""
+
     def __init__(self, rules: list[LinkedRule], theory: Theory) -> None:
         self.rules = rules
         self.theory = theory
@@ -48,16 +60,36 @@ class Plan:
         # The last of the rules that `Compute` has for a head takes the numbers of arguments that no other rule has.
         self._open_heads = _heads_of_any_arity([rule for rule in rules if not isinstance(rule, ComputingRule)])
         for rule in rules:
-            root, arity = _root(rule.pattern)
-            key: object = root
-            if arity is not None:
-                assert isinstance(root, Symbol)
-                is_open = root in self._open_heads or not (isinstance(rule.pattern, Literal) or is_rigid(rule.pattern))
-                key = (root,) if is_open else shape_of(root, arity)
-            made = Function(len(self.functions), root, arity, isinstance(key, tuple))
-            self.functions.setdefault(key, made).rules.append(rule)
-        self._find_circles()
+            self._add(rule, rule.pattern)
+            if part := collapse_of(rule):
+                self._add(rule, part)
+        self.opens = any(map(self.is_gathered, self.functions.values()))
         self.drafts = all(map(_can_match_drafts, rules))
+        self.unproven = {rule: unproven_names(rule, self.is_normal) for rule in rules}
+        extended = extended_heads(rules) if self.opens else set()
+        self.wrapped = {rule: self._wrapped_in(rule, extended) for rule in rules}
+        self._find_circles()
+
+    def _add(self, rule: LinkedRule, pattern: Pattern) -> None:
+        root, arity = _root(pattern)
+        key: object = root
+        if arity is not None:
+            assert isinstance(root, Symbol)
+            is_fixed = (isinstance(pattern, Literal) or is_rigid(pattern)) and self.theory.is_free(root)
+            key = shape_of(root, arity) if is_fixed and root not in self._open_heads else (root,)
+        function = self.functions.setdefault(key, Function(len(self.functions), root, arity, isinstance(key, tuple)))
+        if rule not in function.rules[-1:]:
+            function.rules.append(rule)
+
+    def _wrapped_in(self, rule: LinkedRule, extended: set[Symbol]) -> dict[str, Symbol]:
+        """The variables that must be reopened, each with its head."""
+        patterns = rule.patterns if self.opens else []
+        found = (wrapped_names(pattern, extended, is_normal=pattern is not rule.pattern) for pattern in patterns)
+        return {name: head for names in found for name, head in names if (head,) in self.functions}
+
+    def is_gathered(self, function: Function) -> bool:
+        """Whether it takes only one step, and is called by whoever closes an `Open`."""
+        return function.whole and isinstance(function.root, Symbol) and not self.theory.is_free(function.root)
 
     def is_drafted(self, head: Symbol) -> bool:
         return self.drafts and self.theory.is_free(head)
@@ -120,15 +152,30 @@ class Plan:
                 # `continue` cannot leave the loops of a match.
                 if function in targets and (not fits(*patterns) or any(map(loops_in, patterns))):
                     function.bounces = True
+        self._find_openers(edges)
+        for function in filter(self.is_gathered, functions):
+            edges[function], function.bounces = set(), False
         for circle in _strong_components(edges):
             for member in filter(None, circle):
                 member.bounces |= len(circle) > 1
                 member.loops = member in edges[member] and not member.bounces
 
+    def _find_openers(self, edges: dict[Function | None, set[Function | None]]) -> None:
+        callers = _reversed(edges)
+        seen: set[Function | None] = set(filter(self.is_gathered, self.functions.values()))
+        reached = list(seen)
+        for callee in reached:
+            reached += (new := set(callers[callee]) - seen)
+            seen |= new
+        for function in filter(None, seen):
+            function.opens = True
+
     def _last_calls(self, node: Expression, rule: LinkedRule) -> Iterator[Function | None]:
         if node.op is Op.VARIABLE:
-            if not is_proper_argument(node.symbol.name, rule):
+            if node.symbol.name in self.unproven[rule]:
                 yield None
+            elif head := self.wrapped[rule].get(node.symbol.name):
+                yield self.functions[head,]
         elif node.depth > MAX_DEPTH:
             yield None
         elif ways := branches(node):
@@ -136,9 +183,13 @@ class Plan:
                 yield from self._last_calls(branch, rule)
             if (callee := self.callee(node)) and not all(isinstance(item, ComputingRule) for item in callee.rules):
                 yield None
-        elif builds(node):
+        elif builds(node, self.theory):
             if callee := self.callee(node):
                 yield callee
+            if self.opens and head_built(node) in self.theory.identities:  # it may give way to an argument
+                yield from filter(self.is_gathered, self.functions.values())
+            if node.op is Op.CALL and may_fold(node, self.theory) and not is_on_variables(node):
+                yield None
         elif not self._ends_at_once(node):
             yield None
 
@@ -153,11 +204,8 @@ def _parts(rule: LinkedRule) -> Iterator[Pattern]:
 
 
 def _can_match_drafts(rule: LinkedRule) -> bool:
-    """Contexts and theories are handled by code that expects real terms."""
-    return fits(*rule.patterns) and not any(
-        isinstance(part, Inside) or (isinstance(part, Application) and (part.flat or part.orderless))
-        for part in _parts(rule)
-    )
+    """Contexts are handled by code that expects real terms."""
+    return fits(*rule.patterns) and not any(isinstance(part, Inside) for part in _parts(rule))
 
 
 def _root(pattern: Pattern) -> tuple[Term, int | None]:
@@ -172,6 +220,8 @@ def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
     heads = set()
     for rule in rules:
         pattern = rule.pattern
+        if head := head_of_pattern(collapse_of(rule)):
+            heads.add(head)
         wide = len(argument_patterns(pattern)) > _MOST_PARAMETERS
         if isinstance(pattern, Application) and (wide or not is_rigid(pattern)):
             heads.add(pattern.head)
@@ -183,9 +233,17 @@ def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
     return heads
 
 
+def _reversed(edges: dict[Function | None, set[Function | None]]) -> dict[Function | None, list[Function | None]]:
+    backwards: dict[Function | None, list[Function | None]] = {node: [] for node in edges}
+    for node, targets in edges.items():
+        for target in targets:
+            backwards[target].append(node)
+    return backwards
+
+
 def _strong_components(edges: dict[Function | None, set[Function | None]]) -> Iterator[list[Function | None]]:
     """Kosaraju's two passes."""
-    backwards: dict[Function | None, list[Function | None]] = {node: [] for node in edges}
+    backwards = _reversed(edges)
     finished: list[Function | None] = []
     unseen = set(edges)
     waiting = [(node, False) for node in edges]
@@ -196,9 +254,7 @@ def _strong_components(edges: dict[Function | None, set[Function | None]]) -> It
         elif node in unseen:
             unseen.remove(node)
             waiting.append((node, True))
-            for target in edges[node]:
-                backwards[target].append(node)
-                waiting.append((target, False))
+            waiting += [(target, False) for target in edges[node]]
     unseen = set(edges)
     for node in reversed(finished):
         if node in unseen:
@@ -211,12 +267,14 @@ def _strong_components(edges: dict[Function | None, set[Function | None]]) -> It
 
 
 def plan_for(sources: list[Elementary], linker: Linker, normalises: Callable[[Strategy], bool]) -> Plan | None:
-    """None unless the rules are pure, each has a fixed and free head, and `where` clauses only normalise by them."""
+    """None unless the rules are pure, each has a fixed head, and `where` clauses only normalise by them."""
     linked = [source.linked(linker) for source in sources]
     written = [rule for rule in linked if isinstance(rule, LinkedRule)]
     rules: list[LinkedRule] = []
     for rule in linked:
         if isinstance(rule, LinkedComputation):
+            if not is_computable(rule, linker.environment):
+                return None
             rules += computing_rules(rule, _shapes_in(written), linker)
         elif isinstance(rule, LinkedRule) and _suits(rule, normalises):
             rules.append(rule)
@@ -225,8 +283,6 @@ def plan_for(sources: list[Elementary], linker: Linker, normalises: Callable[[St
     theory = linker.environment.theory
     if any(head in ARITHMETIC and not isinstance(element, Number) for head, element in theory.identities.items()):
         return None  # arithmetic might fold though an operand is no number
-    if not all(_heeds(rule, theory) for rule in rules):
-        return None
     plan = Plan(rules, theory)
     return plan if all(map(plan.is_normal, theory.identities.values())) else None
 
@@ -240,23 +296,14 @@ def _shapes_in(rules: list[LinkedRule]) -> Iterator[tuple[Symbol, int]]:
             yield head, arity
 
 
-def _heeds(rule: LinkedRule, theory: Theory) -> bool:
-    """Whether the theory only changes how terms are built. A head with an identity may give way to a number."""
-    root, arity = _root(rule.pattern)
-    if arity is not None and isinstance(root, Symbol) and not theory.is_free(root):
-        return False
-    calls = (node for root in rule.expressions() for node in nodes(root) if node.op is Op.CALL)
-    given = (operand for call in calls for argument in call.args for operand in operands(argument))
-    return not (theory.identities and any(item.op is Op.BUILD and item.symbol in theory.identities for item in given))
+def _has_fixed_root(pattern: Pattern) -> bool:
+    """Numbers are taken to be normal."""
+    return isinstance(pattern, Application) or (isinstance(pattern, Literal) and not isinstance(pattern.term, Number))
 
 
 def _suits(rule: LinkedRule, normalises: Callable[[Strategy], bool]) -> bool:
-    pattern = rule.pattern
-    if not (
-        isinstance(pattern, Application) or (isinstance(pattern, Literal) and not isinstance(pattern.term, Number))
-    ):
-        return False
-    if any(map(is_loose, rule.patterns)):
+    part = collapse_of(rule)
+    if not _has_fixed_root(rule.pattern) or (part and (part.collapses or not _has_fixed_root(part))):
         return False
     clauses = rule.source.strategies
     if len(clauses) > _MOST_CLAUSES or not all(map(normalises, clauses)):

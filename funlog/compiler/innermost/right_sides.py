@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from funlog.compiler.code import Code
+from funlog.compiler.code import Code, row
 from funlog.compiler.expressions import ExpressionWriter, Slot, all_of
 from funlog.compiler.innermost import form
 from funlog.compiler.innermost.outlook import operands
 from funlog.evaluation.expressions import Expression, Op
+from funlog.terms import Symbol
 
 
 class ValueWriter(ExpressionWriter):
@@ -18,8 +19,17 @@ class ValueWriter(ExpressionWriter):
         match value:
             case form.Normal(node):
                 return self.unsettled(node)
-            case form.Build(head, args):
+            case form.Build(head, args) if self.code.namespace.theory.is_free(head):
                 return self.built(head, [(self.normal(item), form.is_sequence(item)) for item in args])
+            case form.Build(head, args):
+                return f"{self.code.namespace.builder(head)}.build({self._pieces_of(head, args)})"
+            case form.Gather():
+                return self._gathered(value)
+            case form.Reopen(node, head):
+                return f"{self._gatherer(head)}.reopened({self.variable(node)})"
+            case form.Close(inner):
+                held = self.code.fresh()
+                return f"(close({held}) if type({held} := {self.normal(inner)}) is Open else {held})"
             case form.Call(function, args):
                 return f"f{function.number}({', '.join(self.each(args))})"
             case form.Conditional(node, then, otherwise):
@@ -38,6 +48,26 @@ class ValueWriter(ExpressionWriter):
             case form.Kept(number):
                 return self._kept[number]
 
+    def _pieces_of(self, head: Symbol, args: tuple[form.Value, ...]) -> str:
+        return row([self.piece(head, item[0]) if form.is_sequence(item) else self.normal(item) for item in args])  # type: ignore[arg-type]
+
+    def _gatherer(self, head: Symbol) -> str:
+        return self.code.constant(self.code.namespace.values["gatherers"][head])
+
+    def _gathered(self, value: form.Gather) -> str:
+        gatherer, pieces = self._gatherer(value.head), self._pieces_of(value.head, value.args)
+        if not any(map(form.may_be_open, value.args)):
+            return f"{gatherer}.gather_closed({pieces})"
+        if value.head not in self.code.namespace.theory.identities:
+            return f"{gatherer}.gather({pieces})"
+        # After a sequence that is spread, places are not known, and all pieces are taken to be busy.
+        spread = (item for item in value.args if isinstance(item, form.Normal) and form.is_sequence(item))
+        is_spread = any(self.slots[item.expression.symbol.name].under is not value.head for item in spread)
+        busy = (-1,) if is_spread and value.busy else value.busy
+        held = self.code.fresh()
+        raced = f"raced({held}, {self.interpreted(value.expression)})"
+        return f"({raced} if ({held} := {gatherer}.gather({pieces}, {busy})).head is RACE else {held})"
+
     def each(self, values: tuple[form.Value, ...]) -> list[str]:
         return [self.normal(value) for value in values]
 
@@ -45,6 +75,6 @@ class ValueWriter(ExpressionWriter):
         """The conditions under which arithmetic folds, each with the normal form that it then has."""
         needs: list[str] = []
         on_integers = self.on_integers(node, needs)
-        numbers = [f"isinstance({self.variable(leaf)}, Number)" for leaf in operands(node) if leaf.op is Op.VARIABLE]
+        numbers = [self.is_number(leaf) for leaf in operands(node) if leaf.op in (Op.VARIABLE, Op.SPLICE)]
         general = (all_of(numbers), f"normalise({self.interpreted(node)})")
         return [(all_of(needs), f"integer({on_integers})"), general] if on_integers else [general]

@@ -27,8 +27,10 @@ class _Ration:
     __slots__ = ("allowance",)
     allowance: int
 
-    def poll(self) -> None:
+    def give_up(self) -> None:
         raise _Overrun
+
+    poll = give_up
 
     def spend(self, work: int = 1) -> None:
         self.allowance -= work

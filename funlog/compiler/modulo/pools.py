@@ -1,73 +1,110 @@
 """What generated code does with the arguments of an orderless term.
 
-A pool is a short sorted tuple, or for a wide term an object with the same operations: a `Bag` in the normaliser, and
-a `Lookup` elsewhere. Items are compared by identity, which is much quicker than `==`.
+It holds up to `NARROW` of them as a sorted tuple, which it scans, and more as a `Pool`, in which it looks them up.
+What a match leaves of them is a tuple or a bag. Items are compared by identity, which is much quicker than `==`.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from functools import cached_property
-from heapq import merge
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from heapq import heappop, merge
+from itertools import chain
 from typing import Any
 
-from funlog.compiler.modulo.indexes import ANY_KEY, Filing, Index
+from funlog.compiler.modulo.indexes import ANY_KEY, Index
+from funlog.compiler.modulo.store import KNOWN_KEY, Store
+from funlog.compiler.modulo.stores import stores_of
 from funlog.matching.multisets import Terms, without
-from funlog.resources.budget import WIDE, charge, paced
-from funlog.terms import Symbol, Term, Theory, compound, sort_key
+from funlog.matching.patterns import Blank
+from funlog.resources.budget import WIDE, Budget, charge, paced
+from funlog.terms import Symbol, Term
+from funlog.terms.bags import Bag, counted
+from funlog.terms.wide import bag_of
 
-_SCANS_BEFORE_FILING = 6
+NARROW = 24
+MOST_PICKS = 8  # of a rule that keeps an agenda
+
+_FIRST_PORTION = 8
+_WORK_PER_TRIAL = 16
 
 
-class Lookup:
-    """The arguments of a term that is matched once. They are filed only when scanning them has cost as much."""
+class Pool:
+    """The arguments of `term`, for one match. Another match may take their store over, and it is then fetched back."""
 
-    def __init__(self, term: Term) -> None:
-        self._items = term.args
-        self._scans = 0
-        self._filings: dict[Index, Filing] = {}
+    __slots__ = ("_budget", "_store", "bag")
 
-    def __len__(self) -> int:
-        return len(self._items)
+    def __init__(self, term: Term, budget: Budget) -> None:
+        self.bag = bag_of(term)
+        self._budget = budget
+        self._store: Any = None
 
-    def __iter__(self) -> Iterator[Term]:
-        return iter(self._items)
-
-    @cached_property
-    def _counts(self) -> Counter[Term]:
-        charge(len(self._items))
-        return Counter(self._items)
-
-    def select(self, index: Index, key: Hashable) -> Iterable[Term]:
-        if index not in self._filings:
-            self._scans += 1
-            if self._scans <= _SCANS_BEFORE_FILING:
-                return paced(self._items)
-            self._filings[index] = index.file(paced(list(self._counts)))
-        filing = self._filings[index]
-        items = paced(filing.get(key, ()))
-        return merge(items, filing[ANY_KEY], key=sort_key) if ANY_KEY in filing else items
+    def store(self) -> Store:
+        store: Store = self._store
+        if store is None or store.bag is not self.bag:
+            store = self._store = stores_of(self._budget).holding(self.bag)
+        return store
 
     def holds(self, taken: Terms) -> bool:
-        counts = self._counts
-        if len(taken) == 2:
-            return counts.get(taken[0], 0) > (taken[0] is taken[1]) and taken[1] in counts
-        return all(counts.get(item, 0) >= times for item, times in Counter(taken).items())
+        store = self.store()
+        for item, times in counted(taken).items():
+            if store.count(item) < times:
+                return False
+        if len(taken) + MOST_PICKS > self.bag.size:  # the trial may fail only for want of other arguments
+            store.asked = None
+        return True
 
-    def less(self, taken: Terms) -> Terms:
-        charge(len(self._items))
-        if len(taken) > WIDE:
-            return tuple((self._counts - Counter(taken)).elements())
-        rest = list(self._items)
-        for item in taken:
-            del rest[bisect_left(rest, sort_key(item), key=sort_key)]
-        return tuple(rest)
+    def less(self, taken: Terms) -> Bag:
+        return self.bag.changed(counted(taken, -1), self.bag.size - len(taken)) if taken else self.bag
 
-    def portion(self, times: int) -> Terms | None:
-        charge(len(self._items))
-        return portion(self._items, times)
+    def select(self, index: Index, key: Hashable) -> Iterable[Term]:
+        """The distinct items that `index` files under `key`, in order."""
+        filing = self.store().filing(index, key)
+        if ANY_KEY in filing:
+            return merge(self._filed(index, key), self._filed(index, ANY_KEY), key=KNOWN_KEY)
+        items = filing.get(key, ())
+        return tuple(items) if len(items) <= _FIRST_PORTION else self._filed(index, key)
+
+    def _filed(self, index: Index, key: Hashable) -> Iterator[Term]:
+        return chain.from_iterable(self._portions(index, key))
+
+    def _portions(self, index: Index, key: Hashable) -> Iterator[Sequence[Term]]:
+        # Copies, since another bag may take the store while the caller is busy with an item.
+        start, stop = 0, _FIRST_PORTION
+        while portion := self.store().filing(index, key).get(key, ())[start:stop]:
+            if len(portion) > WIDE:
+                charge(len(portion))
+            yield portion
+            start, stop = stop, stop + min(stop, 64 * WIDE)
+
+    def untried(self, index: Index) -> Iterator[Term]:
+        """Like `select` without a key, for the first part of a rule. To ask for the next item is to give up the last.
+
+        The rule must be one that can only lose matches when items are taken away.
+        """
+        store = self.store()
+        agenda, counts = store.agenda(index), store.counts
+        while agenda:
+            item = agenda[0][1]
+            if item in counts:
+                asked = store.asked = []
+                try:
+                    yield item
+                finally:
+                    is_sure, store.asked = store.asked is asked, None
+                if not is_sure:
+                    yield from self.select(index, ())
+                    return
+                charge(_WORK_PER_TRIAL)
+                for waiting, key in asked:
+                    waiting.setdefault(key, set()).add((index, item))
+            while agenda and agenda[0][1] is item:
+                heappop(agenda)
+
+
+def doubt(pool: Terms | Pool) -> None:
+    """Says that the current trial failed for a reason which an agenda does not follow."""
+    if isinstance(pool, Pool):
+        pool.store().asked = None
 
 
 def less(pool: Any, taken: Terms) -> Any:
@@ -91,39 +128,26 @@ def holds(pool: Any, taken: Terms) -> bool:
     return less(pool, taken) is not None if type(pool) is tuple else pool.holds(taken)
 
 
-def portion(pool: Any, times: int) -> Any:
-    """The items of which `pool` is `times` copies, if there are such."""
-    if type(pool) is not tuple:
-        return pool.portion(times)
-    if len(pool) % times:
+def portion(pool: Any, taken: Terms, times: int) -> Terms | None:
+    """The items of which the rest of `pool` is `times` copies, if there are such."""
+    if type(pool) is not tuple and pool.store().has_misfit(taken, times):
         return None
-    for place in range(0, len(pool), times):
-        if pool[place] is not pool[place + times - 1]:
+    rest = tuple(less(pool, taken) if taken or type(pool) is not tuple else pool)
+    if len(rest) % times:
+        return None
+    for place in paced(range(0, len(rest), times)):
+        if rest[place] is not rest[place + times - 1]:
             return None
-    return pool[::times]
+    return rest[::times]
+
+
+def accepts_rest(part: Blank, pool: Any, taken: Terms) -> bool:
+    """Whether the head test of `part` holds of all that is left."""
+    if type(pool) is tuple:
+        return all(map(part.accepts, paced(less(pool, taken) if taken else pool)))
+    return not pool.store().has_stranger(taken, part)
 
 
 def share_of(value: Term, flat_head: Symbol | None) -> Terms:
     """The arguments that a variable with this value takes."""
     return value.args if value.head is flat_head and len(value.args) > 1 else (value,)
-
-
-def wrapped(head: Symbol, items: Terms) -> Term:
-    """The value of a variable that takes these arguments of a flat symbol."""
-    return items[0] if len(items) == 1 else compound(head, items)
-
-
-def merged(theory: Theory, head: Symbol, rest: Terms, others: Terms) -> Term:
-    """`theory.build` of an orderless head, where `rest` are some of the arguments of a term with that head."""
-    if len(rest) < 2:
-        return theory.build(head, (*rest, *others))
-    items, identity = list(rest), theory.identities.get(head)
-    for item in others:
-        if item.head is head and head in theory.flat:
-            if len(item.args) > WIDE:
-                return theory.build(head, (*rest, *others))
-            for inner in item.args:
-                insort(items, inner, key=sort_key)
-        elif item is not identity:
-            insort(items, item, key=sort_key)
-    return compound(head, tuple(items))

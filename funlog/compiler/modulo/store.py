@@ -1,4 +1,4 @@
-"""A multiset that changes in place, and keeps its indexes and its agendas up to date as it does.
+"""The items of a bag as a multiset that changes in place, and keeps its indexes and agendas up to date.
 
 The agenda of a rule holds the items with which a match of the rule may still begin. An item leaves it when it has been
 tried in vain. It then waits for whatever it looked for in that trial, and returns when such an item arrives.
@@ -7,34 +7,37 @@ tried in vain. It then waits for whatever it looked for in that trial, and retur
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from heapq import heappush
 from operator import attrgetter
 from typing import Any, TypeAlias
 
 from funlog.compiler.modulo.indexes import ANY_KEY, Filing, Index
-from funlog.resources.budget import paced
-from funlog.terms import Number, Term, sort_key
+from funlog.matching.multisets import Terms
+from funlog.matching.patterns import Blank
+from funlog.resources.budget import WIDE, charge, paced
+from funlog.terms import Term, sort_key
+from funlog.terms.bags import Bag, Counts, counted
 from funlog.terms.order import Key, in_order
 
-Counts: TypeAlias = dict[Term, int]
 Agenda: TypeAlias = list[tuple[Key, Term]]  # a heap
 Waiting: TypeAlias = dict[Hashable, set[tuple[Index, Term]]]
 
-KNOWN_KEY = attrgetter("cached_key")  # every item of a store has been given its key
+KNOWN_KEY = attrgetter("cached_key")  # every item that is filed has been given its key
 
 _LONGEST_LIST = 4000  # in a longer one, making room for an item costs more than all the rest of a step
 
 
 class Store:
-    """`wear` counts the changes. `asked` collects what the current trial looks for."""
+    """It holds `bag`. `travel` counts the work of its long moves. `asked` collects what the current trial looks for."""
 
-    __slots__ = ("_agendas", "_filings", "_waiting", "asked", "counts", "numbers", "wear")
+    __slots__ = ("_agendas", "_filings", "_waiting", "_witnesses", "asked", "bag", "counts", "travel")
 
-    def __init__(self, counts: Counts) -> None:
-        self.counts = counts
-        self.numbers = sum([not sort_key(item)[0] for item in paced(list(counts))])  # how many items are numbers
-        self.wear = 0
+    def __init__(self, bag: Bag) -> None:
+        self.bag = bag
+        self.counts = bag.counts()
+        self.travel = 0
+        self._witnesses: dict[object, Term] = {}
         self.asked: list[tuple[Waiting, Hashable]] | None = None
         self._filings: dict[Index, tuple[Filing, Waiting]] = {}
         self._agendas: dict[Index, Agenda] = {}
@@ -61,25 +64,45 @@ class Store:
             self._agendas[index] = [(item.cached_key, item) for item in items]
         return self._agendas[index]
 
-    def change(self, changes: Counts, sign: int) -> None:
+    def has_misfit(self, taken: Terms, times: int) -> bool:
+        """Whether the count of some item, less what is `taken`, is no multiple of `times`."""
+        return self._has(times, taken, lambda _, count: count % times > 0)
+
+    def has_stranger(self, taken: Terms, part: Blank) -> bool:
+        """Whether some item that is not `taken` fails the head test of `part`."""
+        return self._has(part.head_test, taken, lambda item, count: count > 0 and not part.accepts(item))
+
+    def _has(self, question: object, taken: Terms, holds: Callable[[Term, int], bool]) -> bool:
+        """The item that gave the last answer is asked first. The newest are the likeliest to stay for a while."""
+        counts, gone, witness = self.counts, counted(taken), self._witnesses.get(question)
+        if witness is not None and holds(witness, counts.get(witness, 0) - gone.get(witness, 0)):
+            return True
+        for tried, item in enumerate(reversed(counts), 1):
+            if holds(item, counts[item] - gone.get(item, 0)):
+                self._witnesses[question] = item
+                return True
+            if not tried % WIDE:
+                charge(WIDE)
+        return False
+
+    def change(self, changes: Counts, bag: Bag) -> None:
+        """Makes the changes that lead to `bag`."""
         counts = self.counts
-        self.asked = None
-        self.wear += len(changes)
+        self.bag, self.asked = bag, None
         for item, change in changes.items() if len(changes) < _LONGEST_LIST else paced(list(changes.items())):
             before = counts.get(item, 0)
-            after = counts[item] = before + sign * change
+            after = counts[item] = before + change
             if not after:
                 del counts[item]
                 self._remove(item)
                 continue
-            if not before:
+            if not before and (self._filings or self._agendas):
                 self._add(item)
             if after > before and item in self._waiting:
                 self._wake(self._waiting.pop(item))
 
     def _add(self, item: Term) -> None:
         entry = sort_key(item), item
-        self.numbers += isinstance(item, Number)
         for index, agenda in self._agendas.items():
             if index.keys_of(item):
                 heappush(agenda, entry)
@@ -100,7 +123,6 @@ class Store:
                     self._wake(waiting.pop(key))
 
     def _remove(self, item: Term) -> None:
-        self.numbers -= isinstance(item, Number)
         for index, (filing, _) in self._filings.items():
             for key in index.keys_of(item):
                 items = filing[key]

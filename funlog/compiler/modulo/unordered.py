@@ -13,16 +13,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from funlog.compiler.code import Code, Namespace, row
 from funlog.compiler.expressions import Slot
 from funlog.compiler.guards import Guards, Match, Then
-from funlog.compiler.modulo import bags, pools
+from funlog.compiler.modulo import pools
 from funlog.compiler.modulo.indexes import Index, Keys
 from funlog.compiler.modulo.usage import Usage, certain_names
 from funlog.compiler.sizes import is_determined
-from funlog.matching.patterns import Application, Blank, Literal, Pattern, copies, minimum
+from funlog.matching.patterns import HIDDEN, Application, Blank, Literal, Pattern, copies, minimum
 from funlog.resources.budget import paced
 from funlog.terms import Arity
 
 if TYPE_CHECKING:
     from funlog.compiler.patterns import PatternWriter
+
+# Among the slots of a match: the pool whose agenda it follows, if it follows one.
+AGENDA = HIDDEN + "agenda"
 
 _WORK_PER_SCAN = 8
 
@@ -56,14 +59,16 @@ class UnorderedWriter:
         self._wide = [usage.takes_several(parent, part) for part in parent.parts]
 
     def write(self, subject: str, items: str, match: Match) -> None:
-        code, drafts = self._code, self._code.namespace.drafts
+        code = self._code
         size = code.local(f"len({items})")
         code.require(f"{minimum(self._parts)} <= {size}" + ("" if any(self._wide) else f" <= {len(self._parts)}"))
-        if any(self._wide):
-            opened = "opened" if drafts else code.constant(pools.Lookup)
-            items = f"{items} if {size} <= {bags.NARROW} else {opened}({subject})"
-        has_agenda = drafts and bool(self._parts) and self._usage.keeps_agenda(self._parent)
-        self._part(0, _Pool(code.local(items), size, has_agenda=has_agenda), match)
+        if any(self._wide) or len(self._parts) > pools.NARROW:
+            wide = f"{code.constant(pools.Pool)}({subject}, budget)"
+            items = f"{items} if {size} <= {pools.NARROW} else {'budget.give_up()' if self._usage.is_filing else wide}"
+        pool = _Pool(code.local(items), size, has_agenda=bool(self._parts) and self._usage.keeps_agenda(self._parent))
+        if pool.has_agenda:
+            match = match._replace(slots={**match.slots, AGENDA: Slot(pool.items)})
+        self._part(0, pool, match)
 
     def _part(self, index: int, pool: _Pool, match: Match) -> None:
         if index == len(self._parts):
@@ -98,9 +103,10 @@ class UnorderedWriter:
 
     def _left_over(self, pool: _Pool) -> Slot:
         less = f"{self._code.constant(pools.less)}({pool.items}, {pool.taken()})"
-        return Slot(
-            f"tuple({less})" if self._code.namespace.drafts else less, pool.left, False, (self._parent.head, less)
-        )
+        return Slot(f"tuple({less})", pool.left, ordered=False, pool=less, under=self._parent.head)
+
+    def _run(self, items: str) -> Slot:
+        return Slot(items, f"len({items})", ordered=False, under=self._parent.head)
 
     def _share(self, index: int, known: Slot, pool: _Pool, match: Match) -> None:
         code, namespace, part = self._code, self._code.namespace, self._parts[index]
@@ -117,7 +123,6 @@ class UnorderedWriter:
                 )
             else:
                 share = row([namespace.settled(value)])
-            share = f"own({pool.items}, {share})" if namespace.drafts else share
             if part.default is not None:
                 share = f"() if {namespace.same(value, code.constant(part.default))} else {share}"
             share = code.local(share)
@@ -131,7 +136,7 @@ class UnorderedWriter:
         if known.length:
             self._writer.require_all(part, share)
             new = tuple([name for name in part.names if match.slots.get(name) is not known])
-            following(self._writer.bind(new, Slot(share, f"len({share})", ordered=False), match))
+            following(self._writer.bind(new, self._run(share), match))
         elif part.default is not None and share:
             self._writer.optional(part, value, f"not {share}", following, match)
         else:
@@ -141,9 +146,10 @@ class UnorderedWriter:
         part = self._parts[index]
         if index:
             self._code.require(self._room(index - 1, pool))
-        rest = self._left_over(pool)
-        self._writer.require_all(part, rest.code)
-        self._writer.several(self._parent, part, rest, self._then, match)
+        if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
+            accepts_rest, blank = self._code.constant(pools.accepts_rest), self._code.constant(part)
+            self._code.require(f"{accepts_rest}({blank}, {pool.items}, {pool.taken()})")
+        self._writer.several(self._parent, part, self._left_over(pool), self._then, match)
 
     def _pick(self, index: int, pool: _Pool, match: Match) -> None:
         code, part = self._code, self._parts[index]
@@ -188,7 +194,7 @@ class UnorderedWriter:
             return f"{code.constant(paced)}({pool.items})"
         names = sorted(certain_names(part).intersection(match.slots))
         measured = self._measured(index, match)
-        filing = code.constant(Index(partial(self._keys, part, names, measured)))
+        filing = code.namespace.shared((part, *names), lambda: Index(partial(self._keys, part, names, measured)))
         key = [code.namespace.settled(match.slots[name].code) for name in names]
         key += [f"{pool.left} - {len(self._parts) - index - len(measured)}"] if measured else []
         wide = f"untried({filing})" if pool.has_agenda else f"select({filing}, {row(key)})"
@@ -205,7 +211,7 @@ class UnorderedWriter:
 
     def _keys(self, part: Pattern, names: list[str], measured: list[str]) -> Keys:
         code = Code(Namespace(self._code.namespace.theory), "keys", "item, budget")
-        writer = type(self._writer)(code, self._usage.for_all_matches())
+        writer = type(self._writer)(code, self._usage.for_all_matches(is_filing=True))
 
         def write(slots: dict[str, Slot]) -> None:
             share_of, head = code.constant(pools.share_of), code.constant(self._parent.head)
@@ -223,14 +229,14 @@ class UnorderedWriter:
         """A part that may take any of the arguments."""
         code, part, later = self._code, self._parts[index], self._parts[index + 1 :]
         times, others = copies(self._parent, index)
-        rest = self._left_over(pool)
-        if others == 0 and part.default is None and rest.pool:  # as in `x_ + x_`
-            taken = code.local(f"{code.constant(pools.portion)}({rest.pool[1]}, {times})")
+        if others == 0 and part.default is None:  # as in `x_ + x_`
+            code.require(f"not ({pool.left}) % {times}")
+            taken = code.local(f"{code.constant(pools.portion)}({pool.items}, {pool.taken()}, {times})")
             code.require(f"{taken} is not None and len({taken}) >= {minimum((part,))}")
-            self._copies(index, Slot(taken, f"len({taken})", ordered=False), match)
+            self._copies(index, self._run(taken), match)
             return
         match = match.before_choice(code)
-        items, taken, left = code.local(rest.code), code.fresh(), code.fresh()
+        items, taken, left = code.local(self._left_over(pool).code), code.fresh(), code.fresh()
         is_tested = isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test
         offered = (
             f"tuple(filter({code.constant(part.accepts)}, {items}))" if isinstance(part, Blank) and is_tested else items
@@ -243,7 +249,7 @@ class UnorderedWriter:
             splits = f"{code.constant(chain)}({splits}, [((), {items})])"
         code.loop(f"{taken}, {left} in {splits}")
         following = partial(self._part, index + 1, _Pool(left, f"len({left})", is_tuple=True))
-        self._writer.several(self._parent, part, Slot(taken, f"len({taken})", ordered=False), following, match)
+        self._writer.several(self._parent, part, self._run(taken), following, match)
 
     def _copies(self, index: int, run: Slot, match: Match) -> None:
         """Gives the same arguments to each part from `index` on."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from funlog.compiler.guards import Guards, is_total
-from funlog.compiler.modulo import bags
+from funlog.compiler.modulo import pools
 from funlog.compiler.trees import is_rigid
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Op
@@ -23,8 +23,9 @@ class Usage:
     """With `first_of`, only the first result of that rule is wanted, and `pattern` is its left side."""
 
     def __init__(self, pattern: Pattern, first_of: MatchingRule | None = None) -> None:
+        self.is_filing = False
         self._pattern = pattern
-        self._first_only = isinstance(first_of, LinkedRule)
+        self._first_only = isinstance(first_of, LinkedRule) and all(part.pure for part in first_of.expressions())
         self._places: dict[str, list[tuple[Pattern, Pattern]]] = defaultdict(list)  # each part, after its parent
         for parent, part in [(Pattern(), pattern), *((p, part) for p in walk(pattern) for part in p.parts)]:
             for name in _own_names(part):
@@ -34,8 +35,11 @@ class Usage:
             self._tested |= clause.subject.names | names_in(clause.pattern)
             self._tested |= {name for part in walk(clause.pattern) for guard in part.guards for name in guard.names}
 
-    def for_all_matches(self) -> Usage:
-        return Usage(self._pattern)
+    def for_all_matches(self, is_filing: bool = False) -> Usage:
+        """Code that `is_filing` finds the keys of an item in an index."""
+        usage = Usage(self._pattern)
+        usage.is_filing = is_filing
+        return usage
 
     def takes_several(self, parent: Application, part: Pattern) -> bool:
         """False also where `part` could take several arguments, but no match that is wanted lets it."""
@@ -81,7 +85,7 @@ class Usage:
 
     def keeps_agenda(self, parent: Application) -> bool:
         """Whether the rule's success depends on nothing but the arguments that the parts of `parent` pick."""
-        if not (self._first_only and self.has_rest(parent) and len(parent.parts) <= bags.FEW):
+        if not (self._first_only and self.has_rest(parent) and len(parent.parts) <= pools.MOST_PICKS):
             return False
         bound: set[str] = set()
         for part in parent.parts[:-1]:
