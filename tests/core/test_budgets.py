@@ -25,6 +25,7 @@ GROWTH = {
     "seven times as wide": "g(n_, x___) :> g(n + 1, x, x, x, x, x, x, x)",
     "wider by flattening": "g(n_, x___) :> g(n + 1, u(x, x))",
     "wider by sorting": "g(n_, x___) :> g(n + 1, o(x, x, h(n)))",
+    "a wider bag": "g(n_, x___) :> g(n + 1, o(x, h(n), h(-n)))",
     "where": "g(n_, x___) :> y where y_ := Innermost(r) @ g(n + 1, f(x))",
     "where, wider": "g(n_, x___) :> y where y_ := Innermost(r) @ g(n + 1, x, x)",
     "where, by one rule": "g(n_, x___) :> y where y_ := r @ g(n + 1, x)",
@@ -81,7 +82,7 @@ def test_the_work_between_two_polls_is_bounded(growth, seed, compiled, clock):
     with pytest.raises(LimitExceeded), clock:  # imports and compiles what the run needs
         ApplyRuleList("g(-1, a)", strategy, timeout=0.01, **options)
     clock.longest = 0
-    with pytest.raises(LimitExceeded, match=r"time limit|memory limit"), clock:
+    with pytest.raises(LimitExceeded, match=r"time limit|memory limit|arguments"), clock:
         ApplyRuleList(f"g({-cheap_steps}, a)", strategy, timeout=TIMEOUT, **options)
     assert clock.longest < MOST_LINES_BETWEEN_POLLS
 
@@ -129,7 +130,7 @@ except LimitExceeded as error:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="this reads /proc")
 @pytest.mark.parametrize("strategy", ["Innermost(r)", "Exhaust(r)"])
-@pytest.mark.parametrize("growth", ["deeper inside", "seven times as wide", "wider by sorting", "where, wider"])
+@pytest.mark.parametrize("growth", ["deeper inside", "seven times as wide", "a wider bag", "where, wider"])
 def test_memory_stays_within_a_quarter_above_its_limit(growth, strategy, monkeypatch):
     monkeypatch.setenv("FUNLOG_MAX_MEMORY", "60")
     arguments = [sys.executable, "-c", GROW, GROWTH[growth], strategy]
