@@ -143,7 +143,7 @@ class LinkedRule(MatchingRule):
         environment = linker.environment
         known = rule.variables()
         self.source = rule.written
-        self.is_extension = isinstance(rule, Extension)
+        self._is_extension = isinstance(rule, Extension)
         self.kinds = known[-1]
         self.pattern = prepare(rule.left, known[0], environment, rule.at)
         self.right = resolve(rule.right, known[-1], environment)
@@ -179,7 +179,7 @@ class LinkedRule(MatchingRule):
         if done == len(self.clauses):
             result = self.value_of(self.right, bindings, run)
             if not is_idle(bindings, term, result):
-                shown = without_kept(bindings) if self.is_extension else bindings
+                shown = without_kept(bindings) if self._is_extension else bindings
                 yield run.step(self.source, term, result, shown, pending)
         else:
             run.budget.spend(_WORK_PER_CLAUSE)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 
 from funlog.evaluation.expressions import Op
 from funlog.matching.patterns import Application, Either, Literal, Pattern, minimum, walk
-from funlog.rules.rule import LinkedRule
+from funlog.rules.rule import KEPT, LinkedRule
 from funlog.terms import Arity, Symbol
 
 
@@ -22,13 +22,17 @@ def collapse_of(rule: LinkedRule) -> Pattern | None:
 
 def extended_heads(rules: list[LinkedRule]) -> set[Symbol]:
     """The flat heads whose rules are all `Extended`, so that any part of a normal term with such a head is normal."""
-    extended = {rule.source for rule in rules if rule.is_extension}
+    extended = {rule.source for rule in rules if _is_extension(rule)}
     roots = [(head_of_pattern(rule.pattern), rule) for rule in rules]
-    heads = {head for head, rule in roots if head and rule.is_extension}
+    heads = {head for head, rule in roots if head and _is_extension(rule)}
     for head, rule in roots:
         if rule.source not in extended or (minimum(rule.pattern.parts) < 2 and rule.pattern.collapses):
             heads -= {head, head_of_pattern(collapse_of(rule))}
     return heads
+
+
+def _is_extension(rule: LinkedRule) -> bool:
+    return any(name.startswith(KEPT) for name in rule.kinds)
 
 
 def head_of_pattern(pattern: Pattern | None) -> Symbol | None:
