@@ -1,5 +1,6 @@
 """The compiler: a linker that replaces rules and normalising strategies by specialised Python."""
 
 from funlog.compiler.optimiser import Compiler
+from funlog.compiler.recorded import RuleCompiler
 
-__all__ = ["Compiler"]
+__all__ = ["Compiler", "RuleCompiler"]

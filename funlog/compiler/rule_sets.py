@@ -72,6 +72,11 @@ class RuleSet(Linked):
     def _states(self) -> Callable[[Term, Budget, Stack, Run], Iterator[State]]:
         return self._generate("t, budget, pending, run", _write_states)
 
+    @cached_property
+    def recorded_states(self) -> Callable[[Term, Budget, Stack, Run], Iterator[State]]:
+        """Only the matching is compiled. Each rule takes its own steps, with all their bindings."""
+        return self._generate("t, budget, pending, run", _write_matches)
+
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         if self.is_direct:
             after = NEXT_LEVEL if pending.scope.fair else None
@@ -113,9 +118,17 @@ def _write_states(code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> Non
         code.line(f"yield run.step({code.constant(rule.source)}, t, result, {{}}, pending)")
         return
     if isinstance(rule, LinkedRule):
-        rule, bindings = CompiledClauses(rule, code.namespace), shared_bindings(code, slots)
+        _write_proceeding(code, CompiledClauses(rule, code.namespace), slots, shared_bindings(code, slots))
     else:
-        bindings = ExpressionWriter(code, slots).bindings(name for name in slots if name[0] != HIDDEN)
+        _write_matches(code, rule, slots)
+
+
+def _write_matches(code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> None:
+    bindings = ExpressionWriter(code, slots).bindings(name for name in slots if name[0] != HIDDEN)
+    _write_proceeding(code, rule, slots, bindings)
+
+
+def _write_proceeding(code: Code, rule: MatchingRule, slots: dict[str, Slot], bindings: str) -> None:
     if slots[LOOSE].code:
         bindings = f"({code.constant(LooseMatch)} if {slots[LOOSE].code} else dict)({bindings})"
     code.line(f"yield from {code.constant(rule)}.proceed(t, {bindings}, pending, run)")

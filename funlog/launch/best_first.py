@@ -81,6 +81,7 @@ class BestFirst(Run):
         self.keeps_trail |= step_cost is not None
         self._cost = cost
         self._step_cost = step_cost
+        self._closures: set[Frame] = set()
         self._cheapest: dict[int, tuple[set[Term], dict[Term, float]]] = {}
 
     def _search(self, outcome: Outcome) -> Iterator[Term]:
@@ -102,6 +103,8 @@ class BestFirst(Run):
     def next_level(self, term: Term, pending: Stack) -> None:
         if (place := self._place(term, pending)) is None:
             super().next_level(term, pending)
+        elif self._is_beaten(term, pending, place[1]):
+            super().is_revisit(pending.frame, term, pending.rest)  # an observer hears of it
         else:
             self._enqueue((term, None, pending), place)
 
@@ -116,6 +119,7 @@ class BestFirst(Run):
     def is_revisit(self, closure: Frame, term: Term, pending: Stack) -> bool:
         if pending.scope.fair and self.has_to_wait((term, closure, pending)):
             return True
+        self._closures.add(closure)
         if self._step_cost is not None and self.distinct:
             seen, spent = pending.seen_by(closure), self._spent()
             _, cheapest = self._cheapest.get(id(seen)) or self._cheapest.setdefault(id(seen), (seen, {}))
@@ -123,6 +127,13 @@ class BestFirst(Run):
                 cheapest[term] = spent
                 seen.discard(term)
         return super().is_revisit(closure, term, pending)
+
+    def _is_beaten(self, term: Term, pending: Stack, spent: float) -> bool:
+        """Whether the closure that comes next has had `term` at no greater cost, and so would drop it."""
+        if not (self.distinct and pending.depth and pending.frame in self._closures):
+            return False
+        seen = pending.rest.seen_by(pending.frame)
+        return term in seen and (self._step_cost is None or self._cheapest[id(seen)][1][term] <= spent)
 
     def _enqueue(self, state: State, place: tuple[Term, float]) -> None:
         whole, rank = place

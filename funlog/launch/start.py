@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack
 
-from funlog.compiler import Compiler
+from funlog.compiler import Compiler, RuleCompiler
 from funlog.engine.run import Run
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy, StrategyLike, as_strategy
@@ -78,12 +78,15 @@ def strategy_of(value: StrategyLike, program: Program | None) -> Strategy:
     return in_program(as_strategy(value, program), program_or_default(program))
 
 
-def linker_for(program: Program | None, *, compiled: bool = True, counting: bool = False) -> PlainLinker:
+def linker_for(
+    program: Program | None, *, compiled: bool = True, counting: bool = False, recording: bool = False
+) -> PlainLinker:
     program = program_or_default(program)
-    prepared, key = program.prepared, (compiled, counting and compiled)
+    prepared, key = program.prepared, (compiled, compiled and recording, compiled and counting)
     linker: PlainLinker | None = prepared.get(key)
     if linker is None or len(linker) > _MOST_LINKED:
-        linker = prepared[key] = Compiler(program, counting) if compiled else PlainLinker(program)
+        compiler = RuleCompiler if recording else partial(Compiler, counting=counting)
+        linker = prepared[key] = compiler(program) if compiled else PlainLinker(program)
     return linker
 
 
@@ -102,9 +105,8 @@ def start_run(
     program, search, stats = options.get("program"), options.get("search", "depth"), options.get("stats")
     cost, step_cost, executor = options.get("cost"), options.get("step_cost"), options.get("executor")
     _check_search(search, cost, step_cost, executor)
-    # Compiled code keeps no record of its steps, so a recorded run takes the plain path.
-    compiled = options.get("compiled", True) and observer is None
-    linker = linker_for(program, compiled=compiled, counting=stats is not None)
+    compiled, recording = options.get("compiled", True), observer is not None
+    linker = linker_for(program, compiled=compiled, counting=stats is not None, recording=recording)
     budget = budget or Budget(options.get("max_steps"), options.get("timeout"))
     with budget:
         term, strategy = _checked_input(subject, strategy, program, linker)
@@ -115,7 +117,7 @@ def start_run(
         from funlog.launch.best_first import BestFirst, StepByStep
 
         new_run = partial(BestFirst, cost=cost, step_cost=step_cost)
-        if step_cost and compiled:
+        if step_cost and compiled and not recording:
             linker = StepByStep(program_or_default(program), linker)
     run = new_run(
         linker,

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from itertools import islice
+from unittest.mock import patch
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -88,6 +89,14 @@ def test_derivations_replay_and_give_the_same_results(subject, strategy, options
     assert replayed == first(results(subject, strategy, compiled=False, **options, **BOUNDS))
     compiled = first(results(subject, strategy, **options, **BOUNDS))  # it may count fewer steps, and so go further
     assert replayed[: len(compiled)] == compiled[: len(replayed)]
+
+
+@given(terms, strategies, searches)
+@settings(max_examples=max(200, settings().max_examples))
+def test_rules_that_have_been_compiled_record_the_same_steps(subject, strategy, options):
+    with patch("funlog.compiler.recorded._PLAIN_ATTEMPTS", 0):
+        found = first(derivations(subject, strategy, **options, **BOUNDS))
+    assert found == first(derivations(subject, strategy, compiled=False, **options, **BOUNDS))
 
 
 @given(subject=terms, strategy=strategies, options=searches)
