@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from math import inf
 from time import process_time
 from typing import Any
+from unicodedata import normalize
 
 from funlog.console.process import Status, report
 from funlog.console.session import Session
@@ -15,6 +17,7 @@ from funlog.console.unifier_printing import print_answers
 from funlog.errors import LimitExceeded, Span, counted
 from funlog.program import Program
 from funlog.resources.budget import Budget
+from funlog.terms import Symbol, subterms
 from funlog.unify.notation import StateNotation
 from funlog.unify.problem import Problem
 from funlog.unify.search import DEFAULT_DEPTH, DEFAULT_LIMIT, DEFAULT_SECONDS, Unifiers
@@ -48,13 +51,22 @@ def print_unifiers(
 
     place = f"{at}: " if at and at.source.name else ""
     if found.complete and not count:
-        report(f"{place}no unifier")
+        report(f"{place}no unifier" + _hint_on_variables(problem))
     elif not found.complete:
         reached = f"at {counted(count, 'unifier')}" if count == limit else f"at depth {depth}"
         reached = f"after {patience.seconds:g} s" if patience.ran_out else reached
         flags = "--limit" if at else "--depth, --limit or --all"
         report(f"{place}stopped {reached}; {'more' if count else 'unifiers'} may exist (see {flags})")
     return Status.RESULT if count else Status.NO_RESULT
+
+
+def _hint_on_variables(problem: Problem) -> str:
+    """In print, variables are plain letters from the end of the alphabet."""
+    names = (part.name for part in subterms(problem.start) if isinstance(part, Symbol))
+    letter = next((name for name in names if re.fullmatch(r"[u-z]\W?\d*", normalize("NFD", name))), None)
+    if letter is None or problem.unknowns:
+        return ""
+    return f"\n    hint: {letter} is a constant; write {letter}_ for a variable, or {letter}___ for a sequence"
 
 
 class _Patience:

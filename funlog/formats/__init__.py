@@ -5,15 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 
+from funlog.errors import ParseError
 from funlog.formats.queries import Query
 from funlog.program import Program, program_or_default
 
 _FORMATS = {".rec": "rec", ".ari": "ari"}  # any other extension is read as `.fl`
+_OTHER_COMMANDS = {".ap": "aps -i", ".sort": "aps -i", ".markov": "funlog markov"}
 
 
 def format_of(path: str) -> str:
     """The name of the format in which the file is read."""
-    return _FORMATS.get(os.path.splitext(path)[1].lower(), "fl")
+    return _FORMATS.get(_extension(path), "fl")
+
+
+def _extension(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
 
 
 def queries_of(path: str | os.PathLike[str], program: Program) -> Iterator[Query]:
@@ -26,7 +32,12 @@ def queries_of(path: str | os.PathLike[str], program: Program) -> Iterator[Query
             from funlog.formats.ari import load as read
         case _:
             from funlog.formats.fl import load as read
-    return read(name, program)
+    try:
+        yield from read(name, program)
+    except ParseError as error:
+        if command := _OTHER_COMMANDS.get(_extension(name)):
+            error.mend = f"this was read as a .fl file; to run it in its own language, write {command} {name}"
+        raise
 
 
 def load(path: str | os.PathLike[str], *, program: Program | None = None) -> Program:

@@ -106,6 +106,7 @@ class LineJob(NamedTuple):
 
 
 def add_counts(total: Stats, part: Stats, original: Callable[[Elementary], Elementary]) -> None:
+    total.native |= part.native
     for count in part.rules:
         sum_ = total.count_of(original(count.rule))
         sum_.attempts += count.attempts

@@ -13,10 +13,11 @@ from funlog.engine.strategy import Elementary, StrategyLike
 from funlog.errors import FunLogError, ParseError, Span
 from funlog.launch.start import strategy_of
 from funlog.linking.strategy_text import read_strategy
-from funlog.program import Program, as_symbols, program_or_default
+from funlog.program import Program, program_or_default
 from funlog.rules.rule import Rule, without_kept
 from funlog.syntax.files import read_source
 from funlog.syntax.literals import read_integer
+from funlog.syntax.names import as_symbols
 from funlog.syntax.notation import Notation
 from funlog.terms import Arity, Boolean, Number, Real, String, Symbol, Term, Variable, compound, forms, number, subterms
 from funlog.workbench.derivation import Derivation, Setting, Step

@@ -28,6 +28,7 @@ class RuleUsage(Drawable):
             total = counts.setdefault((rule.label, rule), RuleCount(rule))
             total.attempts += count.attempts
             total.reductions += count.reductions
+        self.native = stats.native
         self.rules = [count for count in counts.values() if count.rule.is_counted]
 
     @property

@@ -170,3 +170,10 @@ def test_a_short_run_imports_no_heavy_library():
 def test_rec_arguments_may_be_separated_by_semicolons(funlog, tmp_path):
     (tmp_path / "p.rec").write_text(PEANO.replace("EVAL s(z)", "EVAL Plus(s(z); Plus (z ; s(z)))"))
     assert funlog("run", tmp_path / "p.rec")[:2] == (0, "s(s(z))\n")
+
+
+@pytest.mark.parametrize(("name", "meant"), [("a.ap", "aps -i"), ("a.markov", "funlog markov")])
+def test_a_file_of_another_language_is_sent_to_its_command(name, meant, funlog, tmp_path):
+    (tmp_path / name).write_text("NAMES R;\n")
+    status, _, errors = funlog("run", tmp_path / name)
+    assert (status, f"write {meant} " in errors) == (2, True)

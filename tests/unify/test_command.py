@@ -140,3 +140,9 @@ def test_what_was_found_before_the_default_time_is_printed(unify, monkeypatch):
     assert status == 0
     assert "{xs___ -> [ys___]}" in out.splitlines()
     assert "stopped after 5 s; more may exist" in err
+
+
+def test_a_letter_that_was_meant_as_a_variable_gets_a_hint(unify):
+    assert "hint: x is a constant; write x_" in unify("f(x, b)", "f(a, b)")[2]
+    assert "hint: ȳ is a constant" in unify("f[ȳ]", "f[a]")[2]
+    assert unify("f(x, y_)", "f(a, b)")[2] == unify("f(c)", "f(a)")[2] == "no unifier\n"

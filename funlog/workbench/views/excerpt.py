@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from funlog.resources.budget import charge, paced
 from funlog.syntax.notation import Notation, Piece
-from funlog.terms import Term, compound
+from funlog.terms import Term, compound, forms
 from funlog.workbench.sites import Position, spine
 from funlog.workbench.views.lines import GAP, Line, bare, clipped
 
@@ -58,6 +58,8 @@ def _pieces(piece: Piece, notation: Notation, around: int = 0) -> Sequence[Piece
     term, precedence = piece
     if term.head is None:
         return [notation.atom(term, precedence)]
+    if term.head is forms.OPTIONAL:  # the dot is a part of the name
+        return [notation.show(term)]
     if len(term.args) > around + _MOST_ARGUMENTS:
         term = compound(term.head, term.args[: around + _MOST_ARGUMENTS])
     charge(_ITEMS_PER_LAYOUT + len(term.args))

@@ -12,6 +12,7 @@ from funlog.workbench.views.lines import WIDTH, Line, clipped, flowed, width_of
 from funlog.workbench.views.phrases import rule_name, rule_text
 
 _MOST_IDLE_ROWS = 30  # more rules that were tried in vain than this share one row
+_LONG_RUN = 1000  # reductions; of a shorter run in Python, there is no need to say so
 
 
 def usage_lines(usage: RuleUsage, width: int = WIDTH) -> Iterator[Line]:
@@ -40,6 +41,8 @@ def usage_lines(usage: RuleUsage, width: int = WIDTH) -> Iterator[Line]:
     if idle:
         flat = [word for words in idle for word in words]
         yield from flowed([("never fired:", "heading")], flat, "rule", [("  ", "")], width)
+    if usage.native or reductions >= _LONG_RUN:
+        yield [("ran as native code" if usage.native else "ran in Python", "faint")]
 
 
 def _line_of(rule: Elementary) -> int | None:
