@@ -9,7 +9,7 @@ from __future__ import annotations
 import gc
 import os
 import sys
-from _thread import get_ident
+from _thread import _count, get_ident
 
 _RELAXED_THRESHOLD = 200_000  # new objects between two passes
 
@@ -24,7 +24,8 @@ def take_over_collector() -> None:
 
 
 def _is_alone() -> bool:
-    return len(sys._current_frames()) == 1  # noqa: SLF001 (documented, and it counts the threads that C has started)
+    """`sys._current_frames()` would also see threads that C has started, but on 3.11 it can deadlock."""
+    return _count() == 0
 
 
 class _Pause:
