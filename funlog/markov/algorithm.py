@@ -13,7 +13,7 @@ from funlog.engine.run import NEXT_LEVEL, Run
 from funlog.engine.scope import branch
 from funlog.engine.stack import Outcome, Stack
 from funlog.engine.strategy import Derived, Linked, Linker, Strategy
-from funlog.errors import RuleError, Span, suggest
+from funlog.errors import RuleError, Source, Span, suggest
 from funlog.launch.start import Options
 from funlog.markov.calls import RETURN, Calls
 from funlog.markov.fast_path import StringMachine, is_literal
@@ -53,7 +53,7 @@ class Algorithm(Derived):
 
     def run(self, text: str, **options: Unpack[Options]) -> str:
         """The final register for the input `text`, both written as for `funlog markov`."""
-        register, notation = read_register(text, self.spelling)
+        register, notation = read_register(Source(text).whole(), self.spelling)
         return notation.show(ApplyRule(register, self, **options))
 
     def definition(self) -> Strategy:
@@ -95,7 +95,7 @@ class Algorithm(Derived):
             return None
         return 0 if production.success is None else self._indices[production.success]
 
-    def check_calls(self, library: Mapping[str, Algorithm]) -> None:
+    def check_calls(self, library: Mapping[str, object]) -> None:
         for production in self.productions:
             for name in production.callees:
                 if name not in library:

@@ -100,7 +100,7 @@ class FixedAntecedent:
 
 
 def _symbol_test(occurrence: Occurrence) -> Function:
-    if not occurrence.alphabets or any(alphabet.integer_primes for alphabet in occurrence.alphabets):
+    if not occurrence.alphabets or not occurrence.alphabets[0].is_finite:
         return Function(lambda symbol: TRUE if occurrence.admits(symbol) else FALSE, 1, total=True)
     admitted = frozenset(filter(occurrence.admits, occurrence.alphabets[0].symbols))
     return Function(lambda symbol: TRUE if symbol in admitted else FALSE, 1, total=True)

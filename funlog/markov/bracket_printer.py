@@ -61,6 +61,8 @@ def _symbol(symbol: Term, quoted: bool = False) -> str:
 
 
 def _set(alphabet: Alphabet) -> str:
+    if alphabet.floats and not alphabet.integer_primes:  # NUMBERP becomes N, which holds all the numbers that there are
+        raise FunLogError("bracket notation has no floating-point numbers, so it cannot spell FLOATP")
     sets = ["N" + "'" * primes for primes in sorted(alphabet.integer_primes)]
     if alphabet.symbols or not sets:
         sets.append("{" + ",".join(map(_symbol, sorted(alphabet.symbols, key=sort_key))) + "}")

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import os
+import re
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
-from funlog.errors import RuleError, Span
-from funlog.markov.algorithm import Algorithm
-from funlog.markov.bracket_tokens import Tokens
-from funlog.markov.drafts import Draft, alphabet_named, map_symbols
+from funlog.errors import ParseError, RuleError, Span
+from funlog.markov.bracket_tokens import JOINING, NAME, Tokens
+from funlog.markov.definitions import Definition, Definitions, Written
+from funlog.markov.drafts import Draft
 from funlog.markov.predicates import Comparison, Membership, Predicate, items_of
-from funlog.markov.registers import Spelling, with_primes
-from funlog.markov.symbols import Alphabet, Word, is_numeral, split_name, symbol_named
+from funlog.markov.registers import PRIMES, Spelling, with_primes
+from funlog.markov.statements import Kind, Statement, one_line
+from funlog.markov.symbols import Alphabet, Word, split_name, symbol_named
 from funlog.markov.words import CALL, FUNCTIONS, call_of, function_of
 from funlog.syntax.parser import Grammar, Token
 from funlog.terms import String, Symbol, Term
@@ -22,35 +24,17 @@ _GRAMMAR = Grammar(
 )
 
 
-class _Definition(NamedTuple):
-    name: str
-    qvar: set[str]
-    drafts: list[Draft]
-
-
-def read_brackets(whole: Span, text: str) -> dict[str, Algorithm]:
-    """`text` is that of `whole`, with blanks for comments."""
-    tokens = Tokens(whole.source, text)
-    builder = _Builder(tokens.algorithms)
-    _GRAMMAR.parse(whole, builder, tokens=tokens)
-    spelling = Spelling.PRIMES | (Spelling.INTEGERS if builder.uses_integers else Spelling.CHARACTERS)
-    algorithms: dict[str, Algorithm] = {}
-    for name, qvar, drafts in builder.definitions:
-        productions = [(d if builder.uses_integers else _digit_by_digit(d)).production(qvar) for d in drafts]
-        algorithms.pop(name, None)
-        algorithms[name] = Algorithm(name, *productions, spelling=spelling)
-    return algorithms
-
-
-def _digit_by_digit(draft: Draft) -> Draft:
-    """Outside predicates, a run of digits is one symbol only in a file that uses the integers."""
-
-    def split(item: Term) -> Word:
-        if not isinstance(item, String) or not is_numeral(digits := split_name(item.value)[0]):
-            return (item,)
-        return tuple(map(symbol_named, [*digits[:-1], item.value[len(digits) - 1 :]]))
-
-    return draft._replace(left=map_symbols(draft.left, split), right=map_symbols(draft.right, split))
+def read_brackets(statement: Statement, definitions: Definitions, announced: set[str]) -> None:
+    """Adds an alphabet or an algorithm to `definitions`. It may call those, and the algorithms that are `announced`."""
+    name = statement.name
+    if statement.kind is Kind.ALGORITHM and not re.fullmatch(NAME + PRIMES, name.text):
+        joined = "".join(name.text.split())
+        problem = f"{name.text} is not a name" if joined else "this algorithm has no name"
+        mend = f"write {joined if re.fullmatch(NAME, joined) else 'NAME'} [qvar[..., with a name of letters and digits"
+        raise ParseError(problem, name, mend)
+    algorithms = announced | definitions.algorithms.keys()
+    tokens = Tokens(statement.at, statement.bare.source.text, algorithms, definitions.is_alphabet)
+    _GRAMMAR.parse(statement.at, _Builder(definitions, algorithms), tokens=tokens)
 
 
 def _symbol_name(token: str) -> str:
@@ -61,31 +45,27 @@ def _symbol_name(token: str) -> str:
 
 
 class _Builder:
-    def __init__(self, algorithms: set[str]) -> None:
-        self.definitions: list[_Definition] = []
-        self.uses_integers = False
+    def __init__(self, definitions: Definitions, algorithms: set[str]) -> None:
+        self._definitions = definitions
         self._algorithms = algorithms
-        self._alphabets: dict[str, Alphabet] = {}
-
-    def start(self, *statements: None) -> None:
-        pass
 
     def declaration(self, name: Token, *sets: Alphabet) -> None:
-        self._alphabets[_plain_name(name)] = reduce(Alphabet.union, sets)
+        self._definitions.alphabets[_plain_name(name)] = reduce(Alphabet.union, sets)
 
     def data_alphabet(self, alphabet: Alphabet) -> None:
-        self._alphabets["A"] = alphabet
+        self._definitions.alphabets["A"] = alphabet
 
     def enumeration(self, *symbols: Token) -> Alphabet:
         return Alphabet(frozenset(symbol_named(_symbol_name(symbol)) for symbol in symbols))
 
     def named_set(self, name: Token) -> Alphabet:
-        alphabet = alphabet_named("".join(name.replace("′", "'").split()), self._alphabets, name.span)
-        self.uses_integers |= bool(alphabet.integer_primes)
-        return alphabet
+        if name in self._algorithms and not self._definitions.is_alphabet(name):
+            raise RuleError(f"{name} is an algorithm, but an alphabet is due here", name.span, JOINING)
+        return self._definitions.alphabet(name.span, "{0} = {{a,b,c}}; or, with all the integers, {0} = N | {{+,*}};")
 
     def algorithm(self, name: Token, qvar: set[str], *drafts: Draft) -> None:
-        self.definitions.append(_Definition(_plain_name(name), qvar, list(drafts)))
+        productions = [Written(draft, one_line(draft.at)) for draft in drafts]
+        self._definitions.define(_plain_name(name), Definition(qvar, productions, Spelling.PRIMES))
 
     def qvar(self, *symbols: Token) -> set[str]:
         return {split_name(_symbol_name(symbol))[0] for symbol in symbols}

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import os
-
-from funlog.errors import ParseError, RuleError, Source, Span
-from funlog.markov.algorithm import Algorithm, unknown
-from funlog.markov.drafts import alphabet_named
-from funlog.markov.predicates import Membership
-from funlog.markov.production import Production
+from funlog.errors import ParseError, RuleError
+from funlog.markov.algorithm import unknown
+from funlog.markov.definitions import Definition, Definitions, Written
 from funlog.markov.registers import Spelling, atom_name
-from funlog.markov.sexpressions import List, Member, Node, Written, atom_of, atoms_of, misfit, read_production
-from funlog.markov.symbols import INTEGERS, Alphabet, split_name, symbol_named
-from funlog.syntax.parser import Grammar, Token
-from funlog.terms import String
+from funlog.markov.sexpressions import List, Node, atom_of, atoms_of, misfit, read_list, read_production
+from funlog.markov.statements import Statement
+from funlog.markov.symbols import Alphabet, split_name, symbol_named
+from funlog.syntax.parser import Token
 
-_GRAMMAR = Grammar(os.path.join(os.path.dirname(__file__), "commands.lark"))
-_FORMS = {
+FORMS = {
     "CSET": "(NAME (atom ...))",
     "MARKOV": "(NAME (QVAR (atom ...) label production ...))",
     "QVAR": "(NAME (atom ...))",
@@ -28,108 +23,71 @@ _FORMS = {
 }
 
 
-class _Definition:
-    def __init__(self, qvar: Node) -> None:
-        self.productions: list[Written] = []
-        self.set_qvar(qvar)
-
-    def set_qvar(self, atoms: Node) -> None:
-        self.qvar = {split_name(atom_name(atom))[0] for atom in atoms_of(atoms)}
-
-    def index(self, label: Node) -> int:
-        indices = {written.draft.name: index for index, written in enumerate(self.productions)}
-        if (name := atom_of(label)) not in indices:
-            raise unknown("label", name, indices, label.span)
-        return indices[name]
-
-
-class Processor:
-    """The state that the commands of one file leave. `displayed` holds the lines that DISPLAY printed."""
-
-    def __init__(self, whole: Span, text: str) -> None:
-        """`text` is that of `whole`, with blanks for comments."""
-        self.displayed: list[str] = []
+class Commands:
+    def __init__(self, definitions: Definitions) -> None:
         self.traced: set[str] = set()
-        self._alphabets: dict[str, Alphabet] = {}
-        self._definitions: dict[str, _Definition] = {}
-        self._uses_integers = False
-        for name, arguments in _GRAMMAR.parse(whole, _Builder(), tokens=_GRAMMAR.scan(Source(text).whole())):
-            self._carry_out(name, arguments)
+        self._definitions = definitions
 
-    def algorithms(self) -> dict[str, Algorithm]:
-        productions = {name: self._productions(definition) for name, definition in self._definitions.items()}
-        spelling = Spelling.PRIMES | Spelling.LISTS | (Spelling.INTEGERS if self._uses_integers else Spelling.PRIMES)
-        return {name: Algorithm(name, *parts, spelling=spelling) for name, parts in productions.items()}
-
-    def _productions(self, definition: _Definition) -> list[Production]:
-        return [
-            draft._replace(predicates=tuple(map(self._membership, members))).production(definition.qvar)
-            for draft, members, _ in definition.productions
-        ]
-
-    def _membership(self, member: Member) -> Membership:
-        name = member.alphabet
-        alphabet = INTEGERS if name is None else alphabet_named(atom_name(name), self._alphabets, name.span)
-        self._uses_integers |= bool(alphabet.integer_primes)
-        return Membership((String(member.atom),), alphabet)
-
-    def _carry_out(self, command: Token, arguments: List) -> None:
+    def carry_out(self, statement: Statement) -> list[str]:
+        """Gives the lines that DISPLAY prints."""
+        command, start = Token(statement.name.text), statement.name.end
+        arguments = read_list(statement.at._replace(start=start), statement.bare._replace(start=start))
         match command, *arguments.items:
             case "CSET", name, atoms:
-                symbols = frozenset(symbol_named(atom_name(atom)) for atom in atoms_of(atoms))
-                base, primes = split_name(atom_name(atom_of(name)))
-                if primes:
-                    raise RuleError("a name that is being declared cannot have primes", name.span, f"declare {base}")
-                self._alphabets[base] = Alphabet(symbols)
+                self._declare(name, atoms)
             case "MARKOV", name, List(("QVAR", qvar, *rest)):
-                self._define(str(atom_of(name)), qvar, rest)
+                self._define(name, qvar, rest)
             case "QVAR", name, atoms:
-                self._definition(name).set_qvar(atoms)
+                self._definition(name).qvar = _qvar(atoms)
             case "ADDRULE", name, place, List((label, production)):
                 definition = self._definition(name)
                 at_end = place == "NIL" or (isinstance(place, List) and not place.items)
-                index = len(definition.productions) if at_end else definition.index(place)
+                index = len(definition.productions) if at_end else _index(definition, place)
                 definition.productions.insert(index, self._written(label, production))
             case "DELRULE", name, label:
                 definition = self._definition(name)
-                del definition.productions[definition.index(label)]
+                del definition.productions[_index(definition, label)]
             case "DISPLAY", name:
-                self.displayed += [written.text for written in self._definition(name).productions]
-            case (("TRACE" | "UNTRACE"), listing):
-                names = {name for name in atoms_of(listing) if self._definition(name)}
+                return [written.text for written in self._definition(name).productions]
+            case (("TRACE" | "UNTRACE"), listing) if isinstance(listing, List) or listing == "NIL":
+                names = {str(name) for name in atoms_of(listing) if self._definition(name)}
                 self.traced = self.traced | names if command == "TRACE" else self.traced - names
-            case _ if command in _FORMS:
-                raise ParseError(
-                    f"these arguments do not fit {command}", arguments.span, f"write {command} {_FORMS[command]}"
-                )
             case _:
-                raise unknown("command", command, _FORMS, command.span)
+                mend = f"write {command} {FORMS[command]}"
+                raise ParseError(f"these arguments do not fit {command}", arguments.span, mend)
+        return []
 
-    def _define(self, name: str, qvar: Node, rest: list[Node]) -> None:
-        definition = _Definition(qvar)
-        definition.productions = list(map(self._written, rest[::2], rest[1::2]))
+    def _declare(self, name: Node, atoms: Node) -> None:
+        symbols = frozenset(symbol_named(atom_name(atom)) for atom in atoms_of(atoms))
+        base, primes = split_name(atom_name(atom_of(name)))
+        if primes:
+            raise RuleError("a name that is being declared cannot have primes", name.span, f"declare {base}")
+        self._definitions.alphabets[base] = Alphabet(symbols)
+
+    def _define(self, name: Node, qvar: Node, rest: list[Node]) -> None:
+        productions = list(map(self._written, rest[::2], rest[1::2]))
         if len(rest) % 2:
             raise misfit(rest[-1], "a label with a production", "label ((atom ...) (item ...))")
-        self._definitions.pop(name, None)
-        self._definitions[name] = definition
+        definition = Definition(_qvar(qvar), productions, Spelling.PRIMES | Spelling.LISTS)
+        self._definitions.define(str(atom_of(name)), definition)
 
     def _written(self, label: Node, production: Node) -> Written:
         written = read_production(atom_of(label), production)
-        self._uses_integers |= any(member.alphabet is None for member in written.members)
+        for member in written.members:
+            if isinstance(member.alphabet, Alphabet):
+                self._definitions.use(member.alphabet)
         return written
 
-    def _definition(self, node: Node) -> _Definition:
-        if (name := atom_of(node)) not in self._definitions:
-            raise unknown("algorithm", name, self._definitions, node.span)
-        return self._definitions[name]
+    def _definition(self, name: Node) -> Definition:
+        return self._definitions.definition(atom_of(name), name.span)
 
 
-class _Builder:
-    def start(self, *commands: tuple[Token, List]) -> tuple[tuple[Token, List], ...]:
-        return commands
+def _qvar(atoms: Node) -> set[str]:
+    return {split_name(atom_name(atom))[0] for atom in atoms_of(atoms)}
 
-    def command(self, name: Token, arguments: List) -> tuple[Token, List]:
-        return name, arguments
 
-    def list(self, opening: Token, *rest: Node) -> List:
-        return List(rest[:-1], Span(opening.span.source, opening.span.start, rest[-1].span.end))
+def _index(definition: Definition, label: Node) -> int:
+    indices = {written.draft.name: index for index, written in enumerate(definition.productions)}
+    if (name := atom_of(label)) not in indices:
+        raise unknown("label", name, indices, label.span)
+    return indices[name]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, count, islice
 
-from funlog.errors import RuleError
+from funlog.errors import RuleError, Source
 from funlog.markov.algorithm import Algorithm
 from funlog.markov.antecedents import occurrence_of
 from funlog.markov.predicates import Membership
@@ -57,7 +57,7 @@ def focus(algorithm: Algorithm, alphabet: str, *, from_start: bool = False, name
 
 
 def _data(alphabet: str, algorithm: Algorithm) -> frozenset[Term]:
-    return frozenset(read_register(alphabet, algorithm.spelling)[0].args)
+    return frozenset(read_register(Source(alphabet).whole(), algorithm.spelling)[0].args)
 
 
 def _numbered(name: str, productions: list[Production], model: Algorithm) -> Algorithm:
@@ -128,7 +128,7 @@ def _named_symbols(production: Production) -> set[Term]:
     _require(production, not (production.success or production.failure), "has a sequence field")
     _require(production, not production.evaluates, "has a call")
     _require(production, not string_variables(production.predicates), "has a string variable")
-    _require(production, not any(alphabet.integer_primes for alphabet in alphabets), "has an infinite alphabet")
+    _require(production, all(alphabet.is_finite for alphabet in alphabets), "has an infinite alphabet")
     for variable in written:
         primes = [primes_of(other) for other in free if base_of(other) == base_of(variable)]
         bounded = not primes or primes_of(variable) <= max(primes)

@@ -1,19 +1,16 @@
-"""Productions as both of the paper's notations write them, before it is known which symbols are variables."""
+"""Productions as they are written, before it is known which symbols are variables."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from funlog.errors import Span
-from funlog.markov.algorithm import unknown
 from funlog.markov.predicates import Comparison, Membership, Predicate
 from funlog.markov.production import Production
-from funlog.markov.symbols import INTEGERS, Alphabet, Word, is_numeral, split_name, symbol_named
-from funlog.markov.words import listed
+from funlog.markov.symbols import Word, is_number, is_numeral, split_name, symbol_named
+from funlog.markov.words import callees_in, listed
 from funlog.terms import LIST, String, Term, Variable, compound, fold
-
-_NAMES_OF_THE_INTEGERS = ("I", "N", "n")
 
 
 class Draft(NamedTuple):
@@ -28,10 +25,24 @@ class Draft(NamedTuple):
     failure: str | None
     at: Span
 
+    @property
+    def callees(self) -> list[str]:
+        return callees_in(self.right)
+
+    def digit_by_digit(self) -> Draft:
+        """Outside predicates, a run of digits is one symbol only in a file that uses the integers."""
+
+        def split(item: Term) -> Word:
+            if not isinstance(item, String) or not is_numeral(digits := split_name(item.value)[0]):
+                return (item,)
+            return tuple(map(symbol_named, [*digits[:-1], item.value[len(digits) - 1 :]]))
+
+        return self._replace(left=map_symbols(self.left, split), right=map_symbols(self.right, split))
+
     def production(self, qvar: Collection[str]) -> Production:
         """`qvar` holds names without primes."""
         names = {split_name(item.value)[0] for item in self.left if isinstance(item, String)}
-        bound = {name for name in names if name not in qvar and not is_numeral(name)}
+        bound = {name for name in names if name not in qvar and not is_number(name)}
 
         def resolve(item: Term) -> Word:
             if not isinstance(item, String):
@@ -59,10 +70,3 @@ def map_symbols(word: Word, change: Callable[[Term], Word]) -> Word:
         return term if term.head is None else compound(term.head, tuple(parts))
 
     return fold(listed(word), rebuild).args
-
-
-def alphabet_named(name: str, declared: Mapping[str, Alphabet], at: Span) -> Alphabet:
-    base, primes = split_name(name)
-    if base not in declared and base not in _NAMES_OF_THE_INTEGERS:
-        raise unknown("alphabet", base, declared, at)
-    return declared.get(base, INTEGERS).primed(primes)

@@ -5,16 +5,20 @@ from __future__ import annotations
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from funlog.engine.run import Run
 from funlog.markov.production import Production
 from funlog.markov.symbols import Word, is_register
 from funlog.markov.words import listed
+from funlog.resources.budget import paced
 from funlog.terms import Term
 
 # A production on a route: its rank there, both sides, how far an instance can reach out of a stretch that it touches,
 # and the start of the next route, or None to stop.
 _Entry = tuple[int, str, str, int, int | None]
+
+_CHARACTERS_PER_TURN = 4096  # a step copies the whole string, and this many cost about as much as the rest of it
 
 
 def is_literal(production: Production) -> bool:
@@ -35,16 +39,17 @@ class StringMachine:
         self._next_start = next_start
         symbols = dict.fromkeys(symbol for production in productions for symbol in production.left + production.right)
         self._symbols = list(symbols)
+        self._longest = max([len(production.right) for production in productions], default=0)
         self._entries: dict[int, list[_Entry]] = {}
 
     def run(self, register: Word, run: Run) -> Word | None:
         """The final register, or None at once if there are more different symbols than characters."""
-        symbols = list(dict.fromkeys([*self._symbols, *register]))
+        symbols = list(dict.fromkeys(chain(self._symbols, paced(register))))
         if len(symbols) > sys.maxunicode:
             return None
         codes = {symbol: chr(code) for code, symbol in enumerate(symbols)}
         text = self._rewrite(_encode(register, codes), codes, run)
-        return tuple([symbols[ord(character)] for character in text])
+        return tuple([symbols[ord(character)] for character in paced(text)])
 
     def _entries_from(self, start: int, codes: dict[Term, str]) -> list[_Entry]:
         if start not in self._entries:
@@ -69,7 +74,8 @@ class StringMachine:
             route_start, entries = start, self._entries_from(start, codes)
             ranks: list[int] = []  # of the productions applied in this batch
             stalemate = False
-            for _ in range(max(1, min(budget.allowance + 1, budget.max_steps - budget.steps))):
+            turns = 1 + (len(text) + self._longest * budget.allowance) // _CHARACTERS_PER_TURN  # for each step, at most
+            for _ in range(max(1, min(budget.allowance // turns + 1, budget.max_steps - budget.steps))):
                 for rank, left, right, reach, start in entries:  # noqa: B007
                     if rank < applied:
                         place = text.find(left, low - reach if low > reach else 0, high + reach)
@@ -89,10 +95,11 @@ class StringMachine:
                     applied = -1
                     break
             self._account(route_start, ranks, stalemate, run)
+            budget.spend(len(ranks) * turns)
         return text
 
     def _account(self, start: int, ranks: list[int], stalemate: bool, run: Run) -> None:
-        """Charges a batch of steps, with the counts that the engine would have made."""
+        """Counts a batch of steps as the engine would have."""
         budget = run.budget
         if run.stats is not None:
             applied = Counter(ranks)
@@ -105,8 +112,7 @@ class StringMachine:
                 count.reductions += applied[rank] if budget.steps < budget.max_steps else 0
                 attempts -= applied[rank]
         budget.count_steps(len(ranks))
-        budget.spend(len(ranks))
 
 
 def _encode(word: Word, codes: dict[Term, str]) -> str:
-    return "".join(map(codes.__getitem__, word))
+    return "".join(map(codes.__getitem__, paced(word)))

@@ -18,6 +18,7 @@ from funlog.markov.words import (
     listed,
     value_of,
 )
+from funlog.resources.budget import paced
 from funlog.terms import Symbol, Term, Variable, compound, forms
 
 # The heads that predicates print with, by the way that bracket notation spells them.
@@ -63,10 +64,10 @@ class Membership(NamedTuple):
     def bracketed_ends(self, word: Word) -> dict[int, int]:
         """Where each bracketed string over the alphabet ends in `word`, by where it starts."""
         opening, closing = Symbol(self.shape[0]), Symbol(self.shape[-1])
-        foreign = {symbol for symbol in set(word) if not self.alphabet.has(symbol)}
+        foreign = {symbol for symbol in set(paced(word)) if not self.alphabet.has(symbol)}
         ends: dict[int, int] = {}
         unclosed: list[int] = []
-        for index, symbol in enumerate(word):
+        for index, symbol in enumerate(paced(word)):
             if symbol is opening:
                 unclosed.append(index)
             elif symbol is closing and unclosed:

@@ -12,8 +12,8 @@ from funlog.evaluation.evaluate import Bindings
 from funlog.markov.antecedents import FixedAntecedent, Instance
 from funlog.markov.predicates import Predicate, items_of, predicate_from
 from funlog.markov.string_variables import StringAntecedent, string_variables
-from funlog.markov.symbols import Word, base_of, name_of
-from funlog.markov.words import CALL, first_unevaluated, instantiate, is_word, items_in, listed
+from funlog.markov.symbols import Word, base_of
+from funlog.markov.words import callees_in, first_unevaluated, instantiate, is_word, items_in, listed
 from funlog.rules.rule import MatchingRule
 from funlog.syntax.literals import is_plain_name
 from funlog.terms import LIST, TRUE, Boolean, String, Symbol, Term, Variable, forms, transform
@@ -71,7 +71,7 @@ class Production(Elementary):
 
     @property
     def callees(self) -> list[str]:
-        return [name_of(item.args[0]) for item in items_in(self.right) if item.head is CALL]
+        return callees_in(self.right)
 
     @property
     def evaluates(self) -> bool:

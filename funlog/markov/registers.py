@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Flag, auto
 
-from funlog.errors import ParseError, Source, Span
-from funlog.markov.symbols import base_of, is_numeral, name_of, symbol_named
+from funlog.errors import ParseError, Source, Span, warn
+from funlog.markov.symbols import FLOAT, base_of, is_number, name_of, symbol_named
 from funlog.markov.words import CALL, arguments_of, listed
 from funlog.syntax.notation import Notation, Piece, head_of, separated
-from funlog.terms import LIST, Integer, Term
+from funlog.terms import LIST, Number, Term
 
 PRIMES = r"(?>\s*['′])*+"
-_ATOM = r"[^\s().]+"
+_ATOM = rf"(?:{FLOAT}(?![^\s()])|[^\s().]+)"
 
 
 class Spelling(Flag):
@@ -24,6 +24,7 @@ class Spelling(Flag):
     PRIMES = auto()  # blanks are dropped, and a symbol has the primes that follow it
     INTEGERS = auto()  # a run of digits is one symbol
     LISTS = auto()  # text that starts with ( is a list of atoms
+    FLOATS = auto()  # a number such as 2.5 is one symbol
 
 
 def atom_name(atom: str) -> str:
@@ -36,13 +37,21 @@ def with_primes(base: str, primes: str) -> str:
     return base + "'" * len("".join(primes.split()))
 
 
-def read_register(text: str, spelling: Spelling) -> tuple[Term, RegisterNotation]:
-    """The register that `text` spells, and the notation in which to print what becomes of it."""
+def warn_of_commas(atoms: Iterable[str], at: Span) -> None:
+    """LISP 1.5 reads a comma as a blank."""
+    if atom := next((atom for atom in atoms if "," in atom and atom.strip(",'′")), None):
+        warn(f"the comma is part of the atom {atom}", at, "separate atoms with blanks")
+
+
+def read_register(span: Span, spelling: Spelling) -> tuple[Term, RegisterNotation]:
+    """The register that `span` spells, and the notation in which to print what becomes of it."""
+    text = span.text
     if re.search("[\ud800-\udfff]", text):
         raise ParseError("the input is not UTF-8 text", mend="set the terminal's encoding to UTF-8")
-    as_list = Spelling.LISTS in spelling and text.lstrip().startswith("(")
-    notation = _AtomList() if as_list else _Row(spelling)
-    return notation.read(Source(unicodedata.normalize("NFC", text)).whole()), notation  # as files are
+    if not unicodedata.is_normalized("NFC", text):  # as files are
+        span = Source(unicodedata.normalize("NFC", text)).whole()
+    notation = _AtomList() if Spelling.LISTS in spelling and text.lstrip().startswith("(") else _Row(spelling)
+    return notation.read(span), notation
 
 
 class RegisterNotation(Notation):
@@ -88,7 +97,8 @@ class _Row(RegisterNotation):
     def read(self, span: Span) -> Term:
         names = list(span.text)
         if Spelling.PRIMES in self._spelling:
-            symbol = rf"({'[0-9]+|' * self._has_integers}\S)({PRIMES})"
+            numbers = f"{FLOAT}|" * (Spelling.FLOATS in self._spelling) + "[0-9]+|" * self._has_integers
+            symbol = rf"({numbers}\S)({PRIMES})"
             names = [with_primes(base, primes) for base, primes in re.findall(symbol, span.text)]
         symbols = {name: symbol_named(name) for name in set(names)}
         return listed(tuple(map(symbols.__getitem__, names)))
@@ -96,7 +106,7 @@ class _Row(RegisterNotation):
     def gap(self, left: Term, right: Term) -> str:
         if left.head or right.head:
             return " " * (right.head is not None and left.head is None and name_of(left).isalnum())
-        return " " * (self._has_integers and isinstance(left, Integer) and is_numeral(base_of(right)))
+        return " " * (self._has_integers and isinstance(left, Number) and is_number(base_of(right)))
 
 
 class _AtomList(RegisterNotation):
@@ -108,7 +118,9 @@ class _AtomList(RegisterNotation):
         if found[2] is None or found.end() < len(span.text):
             at = Span(span.source, span.start + found.end(), min(span.start + found.end() + 1, span.end))
             raise ParseError("the input is not a list of atoms", at, "write atoms between one pair of ( and )")
-        return listed(tuple([symbol_named(atom_name(atom)) for atom in found[1].split()]))
+        atoms = found[1].split()
+        warn_of_commas(atoms, span)
+        return listed(tuple([symbol_named(atom_name(atom)) for atom in atoms]))
 
     def gap(self, left: Term, right: Term) -> str:
         return " "

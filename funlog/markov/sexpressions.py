@@ -1,20 +1,24 @@
-"""The productions of the paper's S-expression notation."""
+"""The lists and productions of the paper's S-expression notation."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.errors import ParseError, Span
+from funlog.markov.definitions import Member, Written
 from funlog.markov.drafts import Draft
-from funlog.markov.registers import atom_name
-from funlog.markov.symbols import Word, split_name
+from funlog.markov.registers import atom_name, warn_of_commas
+from funlog.markov.symbols import FLOATS, INTEGERS, Word, split_name
 from funlog.markov.words import call_of, function_of
-from funlog.syntax.parser import Token
+from funlog.syntax.parser import Grammar, Token
 from funlog.terms import String, Term
 
+_GRAMMAR = Grammar(os.path.join(os.path.dirname(__file__), "sexpressions.lark"))
+_NUMBER_TESTS = {"FIXP": INTEGERS, "FLOATP": FLOATS, "NUMBERP": INTEGERS.union(FLOATS)}
 _PRODUCTION = "((atom ...) (item ...) ((X MEMBER X NAME) ...) / S label F label)"
-_PREDICATE = "(X MEMBER X NAME), (X NUMBERP X) or (X FIXP X)"
+_PREDICATE = "(X MEMBER X NAME), (X NUMBERP X), (X FIXP X) or (X FLOATP X)"
 
 
 class List:
@@ -28,17 +32,15 @@ class List:
 Node: TypeAlias = "Token | List"
 
 
-class Member(NamedTuple):
-    """A predicate. The `alphabet` is looked up when all commands have run; None stands for the integers."""
-
-    atom: str
-    alphabet: Token | None
+class _Builder:
+    def list(self, opening: Token, *rest: Node) -> List:
+        return List(rest[:-1], Span(opening.span.source, opening.span.start, rest[-1].span.end))
 
 
-class Written(NamedTuple):
-    draft: Draft  # with no predicates yet
-    members: list[Member]
-    text: str
+def read_list(at: Span, bare: Span) -> List:
+    """`bare` is `at` in a text that has blanks for comments."""
+    found: List = _GRAMMAR.parse(at, _Builder(), tokens=_GRAMMAR.scan(bare))
+    return found
 
 
 def misfit(node: Node, what: str, form: str) -> ParseError:
@@ -60,7 +62,9 @@ def atom_of(node: Node) -> Token:
 
 
 def atoms_of(node: Node) -> list[Token]:
-    return list(map(atom_of, items_of(node, "a list of atoms", "(atom ...)")))
+    atoms = list(map(atom_of, items_of(node, "a list of atoms", "(atom ...)")))
+    warn_of_commas(atoms, node.span)
+    return atoms
 
 
 def read_production(label: Node, node: Node) -> Written:
@@ -73,7 +77,7 @@ def read_production(label: Node, node: Node) -> Written:
     predicates = items_of(parts[2], "a list of predicates", f"({_PREDICATE} ...)") if slash == 3 else ()
     at = Span(node.span.source, label.span.start, node.span.end)
     draft = Draft(str(atom_of(label)), left, right, (), stop, *_jumps(parts[slash:]), at)
-    return Written(draft, list(map(_member, predicates)), f"{label} {_text(node)}")
+    return Written(draft, f"{label} {_text(node)}", tuple(map(_member, predicates)))
 
 
 def _consequent(node: Node) -> tuple[bool, Word]:
@@ -120,9 +124,9 @@ def _member(node: Node) -> Member:
             items = (key, *rest)
     match list(map(atom_of, items)):
         case [key, "MEMBER", atom, alphabet] if _same_variable(key, atom):
-            return Member(atom_name(atom), alphabet)
-        case [key, "NUMBERP" | "FIXP", atom] if _same_variable(key, atom):
-            return Member(atom_name(atom), None)
+            return Member(atom_name(atom), alphabet.span)
+        case [key, test, atom] if test in _NUMBER_TESTS and _same_variable(key, atom):
+            return Member(atom_name(atom), _NUMBER_TESTS[test])
     raise misfit(node, "a predicate", _PREDICATE)
 
 

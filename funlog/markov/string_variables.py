@@ -15,7 +15,7 @@ from funlog.markov.antecedents import Instance, Occurrence, occurrence_of
 from funlog.markov.predicates import Comparison, Membership, Predicate, is_total, variables_of
 from funlog.markov.symbols import Word, base_of, primed
 from funlog.markov.words import LENGTH, instantiate, integer_in, listed
-from funlog.resources.budget import Budget
+from funlog.resources.budget import Budget, paced
 from funlog.terms import Term, Variable
 
 
@@ -60,12 +60,12 @@ class StringAntecedent:
 
     def instances(self, register: Word, budget: Budget) -> Iterator[Instance]:
         """From the left, and at each place with the longest strings first, the leftmost variable varying slowest."""
-        present = set(register)
+        present = set(paced(register))
         if not self._symbols <= present:
             return
         search = _Search(register, present, budget)
         first = self._left[0]
-        for start in range(len(register) + 1):
+        for start in paced(range(len(register) + 1)):
             if first in self._symbols and register[start : start + 1] != (first,):
                 continue
             choices = [iter([start])]  # for each item of the antecedent, the places where it may begin
@@ -110,6 +110,7 @@ class _Search:
         for stop in self._stops(index, binder, start):
             self._budget.spend()
             if follower is None or (stop < len(register) and register[stop] is follower):
+                self._budget.charge(stop - start)
                 self.values[binder.occurrence.base] = primed(register[start:stop], -binder.occurrence.primes)
                 if all(test.holds(self.values) for test in binder.tests):
                     yield stop
@@ -118,7 +119,8 @@ class _Search:
         """The places where the variable may end, the farthest first."""
         if index not in self._barriers:
             refused = {symbol for symbol in self._present if not binder.occurrence.admits(symbol)}
-            self._barriers[index] = [*compress(count(), map(refused.__contains__, self._register)), len(self._register)]
+            is_barrier = map(refused.__contains__, paced(self._register))
+            self._barriers[index] = [*compress(count(), is_barrier), len(self._register)]
             if binder.bracketed:
                 self._bracketed_ends[index] = binder.bracketed.bracketed_ends(self._register)
         barriers = self._barriers[index]

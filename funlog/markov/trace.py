@@ -13,6 +13,7 @@ from funlog.markov.antecedents import Instance
 from funlog.markov.calls import Returned, call_depth
 from funlog.markov.production import Production
 from funlog.markov.registers import RegisterNotation
+from funlog.markov.statements import one_line
 from funlog.workbench.views.lines import Line
 
 _WIDEST_COLUMN = 64
@@ -76,5 +77,4 @@ class Trace(Observer):
 def _title(production: Production) -> str:
     """The production as its file has it, on one line."""
     assert production.at is not None
-    first, *others = production.at.text.split("\n")
-    return " ".join([first.strip(), *(line.strip() for line in others if not line.lstrip().startswith("#"))])
+    return one_line(production.at)

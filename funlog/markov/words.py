@@ -5,13 +5,30 @@ A word holds symbols, variables, functions such as `times([a_], [b_])`, and call
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple
+from math import inf
+from typing import Any, NamedTuple
 
 from funlog.errors import EvaluationError
 from funlog.markov.symbols import Word, name_of, primed, split_name
-from funlog.terms import LIST, Compound, Integer, Symbol, Term, Variable, compound, fold, integer, subterms
+from funlog.resources.budget import charge, paced
+from funlog.terms import (
+    LIST,
+    Compound,
+    Integer,
+    Real,
+    Symbol,
+    Term,
+    Variable,
+    compound,
+    fold,
+    integer,
+    number,
+    subterms,
+)
 
 CALL = Symbol("Call")
 
@@ -29,18 +46,22 @@ def integer_in(word: Word) -> int | None:
     return word[0].value if len(word) == 1 and isinstance(word[0], Integer) else None
 
 
-def _arithmetic(operation: Callable[[int, int], int]) -> WordFunction:
+def _arithmetic(operation: Callable[[Any, Any], Any]) -> WordFunction:
     def apply(left: Word, right: Word) -> Word | None:
-        first, second = integer_in(left), integer_in(right)
-        return None if first is None or second is None else (integer(operation(first, second)),)
+        match left, right:
+            case [Integer() | Real() as first], [Integer() | Real() as second]:
+                with suppress(OverflowError):
+                    value = operation(first.value, second.value)
+                    return None if value in (inf, -inf) else (number(value),)
+        return None
 
     return WordFunction(apply, 2, total=False)
 
 
 LENGTH = Symbol("length")
 FUNCTIONS = {
-    Symbol("times"): _arithmetic(int.__mul__),
-    Symbol("plus"): _arithmetic(int.__add__),
+    Symbol("times"): _arithmetic(operator.mul),
+    Symbol("plus"): _arithmetic(operator.add),
     LENGTH: WordFunction(lambda word: (integer(len(word)),)),
     Symbol("first"): WordFunction(lambda word: word[:1]),
     Symbol("last"): WordFunction(lambda word: word[-1:]),
@@ -70,10 +91,16 @@ def items_in(word: Word) -> Iterator[Term]:
     return (part for part in subterms(listed(word), arguments_of) if part.head is not LIST)
 
 
+def callees_in(word: Word) -> list[str]:
+    return [name_of(item.args[0]) for item in items_in(word) if item.head is CALL]
+
+
 def is_word(term: Term) -> bool:
     def is_item(item: Term) -> bool:
         if item.head is None:
-            return isinstance(item, Symbol | Integer) or (isinstance(item, Variable) and item is Variable(item.name))
+            return isinstance(item, Symbol | Integer | Real) or (
+                isinstance(item, Variable) and item is Variable(item.name)
+            )
         if item.head is CALL:
             fits = len(item.args) == 2 and isinstance(item.args[0], Symbol)
         else:
@@ -90,6 +117,7 @@ def instantiate(word: Word, values: Mapping[str, Word]) -> Word:
     def value(part: Term, parts: list[Word]) -> Word:
         if isinstance(part, Variable):
             base, primes = split_name(part.name)
+            charge(len(values[base]))
             return primed(values[base], primes)
         if part.head is None:
             return (part,)
@@ -109,7 +137,7 @@ def instantiate(word: Word, values: Mapping[str, Word]) -> Word:
 
 def first_unevaluated(word: Word) -> int | None:
     """The index of the first function or call."""
-    kinds = list(map(type, word))
+    kinds = list(map(type, paced(word)))
     return kinds.index(Compound) if Compound in kinds else None
 
 
@@ -125,6 +153,8 @@ def value_of(function: Term) -> Word:
     result = FUNCTIONS[function.head].apply(*arguments)
     if result is None:
         given = " and ".join(repr(" ".join(map(name_of, word[:20]))) for word in arguments)
+        if len(joined) == 2 and all(word and isinstance(word[0], Integer | Real) for word in arguments):
+            raise EvaluationError(f"the result of {function.head.name} is too large for a floating-point number")
         raise EvaluationError(
             f"{function.head.name} takes two integers, but was given {given}",
             mend="let a predicate such as a in N admit only integers",

@@ -5,43 +5,42 @@ from __future__ import annotations
 import os
 import select
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from funlog.console.process import Status, guarded
 from funlog.errors import ParseError, Source
-from funlog.repl.shell import Shell
+from funlog.repl.dialogue import Dialogue
 from funlog.resources.limits import MAX_FILE_BYTES
 from funlog.syntax.files import LineDecoder, normalised
-from funlog.syntax.reader import STATEMENT_START
 
 _NAME = "standard input"
 _BLOCK_BYTES = 2**16
 _PAUSE_SECONDS = 0.05
 
 
-def run_script(shell: Shell) -> list[int]:
+def run_script(dialogue: Dialogue) -> list[int]:
     """Gives the status of each query and each failure."""
     statuses: list[int] = []
 
     def run(statement: Source) -> int:
-        statuses.extend(shell.feed(normalised(statement)))
+        statuses.extend(dialogue.feed(normalised(statement, dialogue.comments)))
         return Status.RESULT
 
-    for statement in _statements(shell.is_unfinished):
+    for statement in _statements(dialogue):
         if status := guarded("funlog", partial(run, statement)):
             statuses.append(status)
-        if shell.finished or statuses[-1:] == [Status.INTERRUPTED]:
+        if dialogue.finished or statuses[-1:] == [Status.INTERRUPTED]:
             break
     return statuses
 
 
-def _statements(is_unfinished: Callable[[str], bool]) -> Iterator[Source]:
+def _statements(dialogue: Dialogue) -> Iterator[Source]:
     """A statement ends where the next one begins, or where it could end and the writer pauses."""
     lines: list[Source] = []
-    size = 0
+    size, begins = 0, dialogue.statement_start.match
     for line in _lines():
-        if lines and (STATEMENT_START.match(line.text) if line else not is_unfinished(_joined(lines).text)):
+        if lines and (begins(line.text) if line else not dialogue.is_unfinished(_joined(lines).text)):
             yield _joined(lines)
             lines, size = [], 0
         if line:

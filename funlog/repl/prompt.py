@@ -16,49 +16,45 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.output import create_output
 
 from funlog import __version__
-from funlog.combinators import COMBINATORS
 from funlog.console.process import report
-from funlog.engine.strategy import label_term
 from funlog.errors import Source
-from funlog.linking import bundled
-from funlog.program import LIBRARIES
-from funlog.repl.settings import SETTINGS
-from funlog.repl.shell import COMMANDS, STATEMENTS, Shell
+from funlog.repl import settings
+from funlog.repl.dialogue import Dialogue
 
-_PROMPT = "funlog> "
 _INDENT = "  "  # what makes a line part of the statement above it
 
 
-def converse(shell: Shell) -> None:
+def converse(dialogue: Dialogue) -> None:
     # The prompt stays on the terminal when the results are sent elsewhere.
     with create_app_session(output=create_output(always_prefer_tty=True)):
-        _converse(shell)
+        _converse(dialogue)
 
 
-def _converse(shell: Shell) -> None:
+def _converse(dialogue: Dialogue) -> None:
+    prompt = f"{dialogue.name}> "
     editor: PromptSession[str] = PromptSession(
-        _PROMPT,
-        prompt_continuation="...".ljust(len(_PROMPT)),
+        prompt,
+        prompt_continuation="...".ljust(len(prompt)),
         multiline=True,
-        history=_history(),
-        completer=_Completer(shell),
+        history=_history(dialogue.history),
+        completer=_Completer(dialogue),
         complete_while_typing=False,
         reserve_space_for_menu=4,
-        key_bindings=_key_bindings(shell),
+        key_bindings=_key_bindings(dialogue),
     )
     report(f"FunLog {__version__}. Type help for the commands, and Ctrl-D to leave.")
-    while not shell.finished:
+    while not dialogue.finished:
         try:
-            shell.feed(Source(editor.prompt()))
+            dialogue.feed(Source(editor.prompt()))
         except KeyboardInterrupt:
             continue
         except EOFError:
             return
 
 
-def _history() -> History:
+def _history(name: str) -> History:
     folder = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
-    path = os.path.join(folder, "funlog", "history")
+    path = os.path.join(folder, "funlog", name)
     try:
         os.makedirs(os.path.dirname(path), exist_ok=True)
         os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
@@ -67,14 +63,14 @@ def _history() -> History:
     return FileHistory(path)
 
 
-def _key_bindings(shell: Shell) -> KeyBindings:
+def _key_bindings(dialogue: Dialogue) -> KeyBindings:
     bindings = KeyBindings()
 
     @bindings.add("enter", filter=~is_searching)
     def submit_if_complete(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
         # An empty line submits an unfinished statement too, which shows what it lacks.
-        if buffer.document.lines[-1].strip() and shell.is_unfinished(buffer.text):
+        if buffer.document.lines[-1].strip() and dialogue.is_unfinished(buffer.text):
             buffer.insert_text("\n" + _INDENT)
         else:
             buffer.validate_and_handle()
@@ -87,28 +83,18 @@ def _key_bindings(shell: Shell) -> KeyBindings:
 
 
 class _Completer(Completer):
-    def __init__(self, shell: Shell) -> None:
-        self._shell = shell
+    def __init__(self, dialogue: Dialogue) -> None:
+        self._dialogue = dialogue
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
         text = document.text_before_cursor
-        if library := re.fullmatch(r"include\s*<(\w*)", text):
-            yield from (Completion(f"{name}>", -len(library[1])) for name in LIBRARIES if name.startswith(library[1]))
-            return
-        if path := re.fullmatch(r'(?:load|include)\s+"?(.*)', text):
+        if path := re.fullmatch(r'(?:load|include(?!\s*<))\s+"?(.*)', text):
             yield from PathCompleter(expanduser=True).get_completions(Document(path[1]), complete_event)
             return
-        labels = [str(label_term(label)) for label in self._shell.workspace.program.labels]
-        if typed := re.fullmatch(r"\s*(\w*)", text):
-            words = [*STATEMENTS, *COMMANDS]
-        elif typed := re.fullmatch(r"set\s+(\S*)", text):
-            words = SETTINGS
-        elif typed := re.fullmatch(r"(?:show|forget)\s+(.*)", text):
-            words = labels
+        if setting := re.fullmatch(r"set\s+(\S*)", text):
+            start, words = setting[1], settings.names(self._dialogue.settings)
         else:
-            typed = re.search(r"""((?:(?<![^\s(,|>])"[^"]*|[\w']*))\Z""", document.current_line_before_cursor)
-            words = [*labels, "Id", "Fail", *sorted([*COMBINATORS, *bundled.NAMES, *bundled.CONSTANTS])]
-        start = typed[1] if typed else ""
+            start, words = self._dialogue.completions(text)
         for word in words:
             if word.startswith(start) or word.startswith(f'"{start}'):
                 yield Completion(word, -len(start))

@@ -44,10 +44,13 @@ def entries(source: Source) -> Iterator[Entry]:
     for span in statement_spans(source):
         line += source.text.count("\n", counted_to, span.start)
         counted_to = span.start
-        own = Source(span.text, source.name, line)
-        keyword = _KEYWORD.match(own.text)
-        assert keyword is not None
-        yield Entry(keyword[1], Span(own, keyword.end(), len(own.text)))
+        yield entry_at(Source(span.text, source.name, line).whole())
+
+
+def entry_at(span: Span) -> Entry:
+    keyword = _KEYWORD.match(span.source.text, span.start, span.end)
+    assert keyword is not None
+    return Entry(keyword[1], span._replace(start=keyword.end()))
 
 
 def read_apply(entry: Entry, program: Program) -> Apply:

@@ -17,13 +17,17 @@ def add_settings(parser: ArgumentParser) -> None:
 _PARSER = ArgumentParser(exit_on_error=False)
 add_settings(_PARSER)
 _DEFAULTS = {field.replace("_", "-"): value for field, value in vars(_PARSER.parse_args([])).items()}
-SETTINGS = sorted(_DEFAULTS)
+
+
+def names(settings: Namespace) -> list[str]:
+    """Those of the settings that the command has flags for."""
+    return sorted(name for name in _DEFAULTS if hasattr(settings, name.replace("-", "_")))
 
 
 def change(settings: Namespace, name: str, text: str) -> None:
     """`off` restores the default. A switch with no value is turned on."""
-    if name not in _DEFAULTS:
-        raise FunLogError(f"unknown setting {name}", mend=suggest(name, SETTINGS) or "set alone lists the settings")
+    if name not in (known := names(settings)):
+        raise FunLogError(f"unknown setting {name}", mend=suggest(name, known) or "set alone lists the settings")
     field = name.replace("-", "_")
     if text == "off":
         value = _DEFAULTS[name]
@@ -47,7 +51,7 @@ def without_views(settings: Namespace) -> Namespace:
 
 
 def describe(settings: Namespace) -> list[str]:
-    return [f"{name} {_spelled(getattr(settings, name.replace('-', '_')))}" for name in SETTINGS]
+    return [f"{name} {_spelled(getattr(settings, name.replace('-', '_')))}" for name in names(settings)]
 
 
 def _spelled(value: object) -> str:

@@ -1,25 +1,32 @@
-"""Carries out statements and commands."""
+"""Carries out the statements and commands of the REPL."""
 
 from __future__ import annotations
 
 import os
+import re
 from argparse import ArgumentTypeError, Namespace
-from collections.abc import Callable
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
+from funlog.combinators import COMBINATORS
 from funlog.console.answers import answer
 from funlog.console.options import declared_by, positive_count
-from funlog.console.process import Status, guarded, report
+from funlog.console.process import Status, report
 from funlog.console.session import Session
-from funlog.errors import FunLogError, ParseError, Source, UnfinishedText, printable, suggest
+from funlog.engine.strategy import label_term
+from funlog.errors import FunLogError, ParseError, Source, UnfinishedText, suggest
+from funlog.evaluation.library import LIBRARIES
 from funlog.formats.queries import Unify
+from funlog.linking import bundled
 from funlog.repl import settings
 from funlog.repl.continuation import Continuation, UnifyContinuation
+from funlog.repl.dialogue import Command, Dialogue, Task
 from funlog.repl.reading import Entry, entries, read_application, read_apply
 from funlog.repl.workspace import Workspace
 from funlog.syntax.advice import statement_for
-from funlog.syntax.reader import read_statements
+from funlog.syntax.files import HASH_COMMENTS
+from funlog.syntax.reader import STATEMENT_START, read_statements
 
 if TYPE_CHECKING:
     from funlog.repl.stepper import Stepper
@@ -36,36 +43,52 @@ STATEMENTS = {
     "inert": "inert NAME, ...",
     "include": 'include "FILE" | <LIBRARY>',
 }
-_SYNONYMS = {"exit": "quit", "?": "help"}
 _LISTED_STEPS = 20
 _LOOK_AHEAD_STEPS = 100_000  # so that an endless condition does not keep the stepper from listing what it has
 
 
-class Shell:
-    """The state of one REPL. It reads no input itself, so the prompt and a pipe behave alike."""
+class Shell(Dialogue):
+    name = "funlog"
+    history = "history"
+    comments = HASH_COMMENTS
+    statement_start = STATEMENT_START
+    statement_forms = tuple(STATEMENTS.values())
 
     def __init__(self, arguments: Namespace) -> None:
+        commands = {
+            "next": Command(self._next, "[N | all]", "print more results of the last apply or unify"),
+            "step": Command(self._step, "STRATEGY on TERM", "list the possible steps; type a number to take one"),
+            "back": Command(self._back, "[N]", "take steps back"),
+            "path": Command(self._path, "", "show the steps taken so far"),
+            "load": Command(self._load, "FILE", "add the declarations of a .fl, .rec or .ari file"),
+            "reload": Command(self._reload, "", "read the loaded files again"),
+            "show": Command(self._show, "[LABEL]", "print what is declared"),
+            "forget": Command(self._forget, "LABEL", "drop what was typed for a label"),
+            "reset": Command(self._reset, "", "drop all files and declarations"),
+        }
+        super().__init__(arguments, commands)
         self.workspace = Workspace(declared_by(arguments))
-        self.finished = False
-        self._settings = arguments
         self._continuation: Continuation | UnifyContinuation | None = None
         self._stepper: Stepper | None = None
         for path in arguments.file:
             self.workspace.load(path)
 
-    def feed(self, source: Source) -> list[int]:
-        """Goes on after an error, but not after Ctrl-C. Gives the status of each query and each failure."""
-        statuses: list[int] = []
-        for entry in entries(source):
-            status = guarded("funlog", partial(self._carry_out, entry))
-            if status != Status.RESULT or entry.word in ("apply", "unify"):
-                statuses.append(status)
-            if self.finished or status == Status.INTERRUPTED:
-                break
-        return statuses
+    def tasks(self, source: Source) -> Iterator[Task]:
+        return (Task(partial(self._carry_out, entry), entry.word in ("apply", "unify")) for entry in entries(source))
+
+    def completions(self, text: str) -> tuple[str, list[str]]:
+        if typed := re.fullmatch(r"include\s*<(\w*)", text):
+            return typed[1], [f"{name}>" for name in LIBRARIES]
+        if typed := re.fullmatch(r"\s*(\w*)", text):
+            return typed[1], [*STATEMENTS, *self.commands]
+        labels = [str(label_term(label)) for label in self.workspace.program.labels]
+        if typed := re.fullmatch(r"(?:show|forget)\s+(.*)", text):
+            return typed[1], labels
+        typed = re.search(r"""(?:(?<![^\s(,|>])"[^"]*|[\w']*)\Z""", text.rpartition("\n")[2])
+        names = sorted([*COMBINATORS, *bundled.NAMES, *bundled.CONSTANTS])
+        return typed[0] if typed else "", [*labels, "Id", "Fail", *names]
 
     def is_unfinished(self, text: str) -> bool:
-        """Whether the last statement of `text` is right so far, but needs more."""
         try:
             for entry in list(entries(Source(text)))[-1:]:
                 if entry.word == "step":
@@ -84,12 +107,8 @@ class Shell:
                 return self._statement(entry)
             if entry.word.isdecimal() and not entry.argument:
                 self._choose(_count(entry.word))
-            elif command := COMMANDS.get(_SYNONYMS.get(entry.word, entry.word)):
-                if entry.argument and not command.operands:
-                    raise ParseError(f"{entry.word} takes nothing after it", entry.rest)
-                command.action(self, entry)
-            else:
-                mend = statement_for(entry.word) or suggest(entry.word, [*STATEMENTS, *COMMANDS])
+            elif not self.obey(entry):
+                mend = statement_for(entry.source.text) or suggest(entry.word, [*STATEMENTS, *self.commands])
                 mend = mend or "write apply STRATEGY to TERM, or help"
                 raise ParseError(f"{entry.word} begins no statement or command", mend=mend)
         except FunLogError as error:
@@ -105,9 +124,9 @@ class Shell:
         query = read_apply(entry, workspace.program) if self._is_foreign(entry) else workspace.carry_out(entry.source)
         if query is None:
             return Status.RESULT
-        program, limit = workspace.program, self._settings.limit
+        program, limit = workspace.program, self.settings.limit
         self._continuation = None
-        with Session(self._settings) as session:
+        with Session(self.settings) as session:
             if isinstance(query, Unify):
                 self._continuation = UnifyContinuation(query, program)
                 return self._continuation.print_first(session, limit)
@@ -120,7 +139,7 @@ class Shell:
         if self._continuation is None:
             raise FunLogError("there is nothing to go on with", mend="next follows an apply or a unify")
         wanted = None if entry.argument == "all" else _count(entry.argument or "1")
-        if not self._continuation.print_more(self._settings, wanted):
+        if not self._continuation.print_more(self.settings, wanted):
             report("no more results")
 
     def _step(self, entry: Entry) -> None:
@@ -141,7 +160,7 @@ class Shell:
     def _path(self, entry: Entry) -> None:
         from funlog.repl.drawing import draw_derivation
 
-        draw_derivation("path", self._active_stepper().derivation, self._settings.max_drawn)
+        draw_derivation("path", self._active_stepper().derivation, self.settings.max_drawn)
 
     def _active_stepper(self) -> Stepper:
         if self._stepper is None:
@@ -151,7 +170,7 @@ class Shell:
     def _look_ahead(self) -> None:
         from funlog.repl.drawing import draw_outlook
 
-        stepper, bare = self._active_stepper(), settings.without_views(self._settings)
+        stepper, bare = self._active_stepper(), settings.without_views(self.settings)
         if bare.max_steps is None and bare.timeout is None:
             bare.max_steps = _LOOK_AHEAD_STEPS
         with Session(bare) as session:
@@ -160,13 +179,13 @@ class Shell:
         draw_outlook(stepper, outlook)
 
     def _load(self, entry: Entry) -> None:
-        self.workspace.load(os.path.expanduser(_required(entry)))
+        self.workspace.load(os.path.expanduser(self.required(entry)))
 
     def _reload(self, entry: Entry) -> None:
         self.workspace.reload()
 
     def _forget(self, entry: Entry) -> None:
-        self.workspace.forget(_required(entry))
+        self.workspace.forget(self.required(entry))
 
     def _reset(self, entry: Entry) -> None:
         self.workspace.reset()
@@ -177,50 +196,9 @@ class Shell:
             print(statement)
 
     def _set(self, entry: Entry) -> None:
-        if not entry.argument:
-            print(*map(printable, settings.describe(self._settings)), sep="\n")
-            return
-        name, *value = entry.argument.split(maxsplit=1)
-        settings.change(self._settings, name.removeprefix("--"), "".join(value).strip('"'))
-        if isinstance(self._continuation, Continuation):
+        super()._set(entry)
+        if entry.argument and isinstance(self._continuation, Continuation):
             self._continuation.suspend()
-
-    def _help(self, entry: Entry) -> None:
-        print("Statements, as in a .fl file:", *STATEMENTS.values(), sep="\n  ")
-        print("Commands:")
-        for name, command in COMMANDS.items():
-            print(f"  {f'{name} {command.operands}':<24}{command.purpose}")
-
-    def _quit(self, entry: Entry) -> None:
-        self.finished = True
-
-
-class Command(NamedTuple):
-    action: Callable[[Shell, Entry], None]
-    operands: str
-    purpose: str
-
-
-COMMANDS = {
-    "next": Command(Shell._next, "[N | all]", "print more results of the last apply or unify"),
-    "step": Command(Shell._step, "STRATEGY on TERM", "list the possible steps; type a number to take one"),
-    "back": Command(Shell._back, "[N]", "take steps back"),
-    "path": Command(Shell._path, "", "show the steps taken so far"),
-    "load": Command(Shell._load, "FILE", "add the declarations of a .fl, .rec or .ari file"),
-    "reload": Command(Shell._reload, "", "read the loaded files again"),
-    "show": Command(Shell._show, "[LABEL]", "print what is declared"),
-    "forget": Command(Shell._forget, "LABEL", "drop what was typed for a label"),
-    "reset": Command(Shell._reset, "", "drop all files and declarations"),
-    "set": Command(Shell._set, "[NAME [VALUE]]", "list or change settings: trace, tree, timeout, ..."),
-    "help": Command(Shell._help, "", "print this list"),
-    "quit": Command(Shell._quit, "", "leave; so does Ctrl-D"),
-}
-
-
-def _required(entry: Entry) -> str:
-    if not entry.argument:
-        raise ParseError("something is missing", mend=f"write {entry.word} {COMMANDS[entry.word].operands}")
-    return entry.argument
 
 
 def _count(text: str) -> int:

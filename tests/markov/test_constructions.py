@@ -78,7 +78,7 @@ def test_the_marks_of_a_focus_are_not_data():
     ("text", "given"),
     [
         ((ROOT / "examples/markov/calculator.markov").read_text(encoding="utf-8"), "2*(1+2)!+10"),
-        ('m [qvar[-]; 1: "x"†- -> .†"x"-">"","length"(" ]', "xa-"),
+        ('m [qvar[-]; 1: "x"†- -> .†"x"-">"","length"(", † != b]', "xa-"),
         ("m [qvar[]; a: in -> .ni, i n != a n d / S a F b; b: -> .length(ab)]", "ab"),
         ("MARKOV (A-B (QVAR (+) 1+ ((ONE + TWO) (TWO 12 ONE) /S 1+)))", "1+2"),
         ('#\n"#" -> .;[\n-" -> \'', '-"#'),

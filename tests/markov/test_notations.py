@@ -195,6 +195,7 @@ def test_a_sign_in_the_middle_of_a_line_starts_no_comment(tmp_path):
         load(path)
 
 
+@pytest.mark.filterwarnings("ignore::funlog.FunLogWarning")
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_damaged_files_give_a_result_or_a_message(path):
     chance = random.Random(path.name)

@@ -16,11 +16,12 @@ DONE_READING = "\x1b[?2004l"
 
 
 class Terminal:
-    def __init__(self, folder):
+    def __init__(self, folder, *arguments):
+        self.prompt = f"{arguments[0] if arguments else 'funlog'}>"
         environment = {"TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1", "NO_COLOR": "1", "PYTHONPATH": str(ROOT)}
         environment = {**os.environ, **environment, "XDG_STATE_HOME": str(folder)}
         self.child = pexpect.spawn(
-            sys.executable, ["-m", "funlog"], cwd=folder, env=environment, encoding="utf-8", timeout=60
+            sys.executable, ["-m", "funlog", *arguments], cwd=folder, env=environment, encoding="utf-8", timeout=60
         )
         self.output()
 
@@ -28,7 +29,7 @@ class Terminal:
         """What is printed before the next prompt."""
         self.child.expect_exact(READING)
         printed = self.child.before
-        self.child.expect_exact("funlog>")
+        self.child.expect_exact(self.prompt)
         return printed.rpartition(DONE_READING)[2].partition("\x1b[?12l")[0].replace("\r", "")
 
     def enter(self, keys):
@@ -101,3 +102,15 @@ def test_a_dumb_terminal_gets_no_escape_codes(tmp_path):
     child.expect(pexpect.EOF)
     assert "\n42" in child.before
     assert "\x1b" not in child.before
+
+
+def test_the_prompt_for_markov_algorithms(tmp_path):
+    terminal = Terminal(tmp_path, "markov")
+    assert "(SWAP)" in terminal.enter("MARKOV (SWAP (QVAR (A B)\r1 ((B A) (A B))))")
+    terminal.complete("SW", "AP")
+    assert "(A B B)" in terminal.enter(" ((B B A))")
+    terminal.enter("loop [qvar[a];\r1: a -> a]")
+    terminal.enter("set max-steps 9")
+    assert "limit of 9 steps" in terminal.enter("loop (a)")
+    assert terminal.leave() == 0
+    assert "loop (a)" in (tmp_path / "funlog" / "markov-history").read_text()
