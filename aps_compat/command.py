@@ -8,6 +8,7 @@ from argparse import Namespace
 from aps_compat.module import Module
 from aps_compat.runtime.builtins import write
 from aps_compat.syntax.sentences import COMMENTS
+from funlog.console.options import VIEWS
 from funlog.console.process import Status
 from funlog.console.session import Session
 from funlog.engine.stats import Stats
@@ -22,7 +23,7 @@ def execute(arguments: Namespace) -> int:
         module = Module(read_source(arguments.input, COMMENTS), budget=session.budget)
         machine = module.machine
         machine.start = lambda term, strategy: session.results(term, strategy, machine.program, distinct=False)
-        machine.is_watched = bool(arguments.trace or arguments.tree or arguments.export or arguments.explain)
+        machine.is_watched = any(getattr(arguments, view) for view in VIEWS if view != "stats")
         if arguments.trace:
             from aps_compat.views.trace import Tracer
 

@@ -12,6 +12,7 @@ from aps_compat.runtime.nodes import Node
 from aps_compat.syntax.heads import ALTERNATIVE, APPLY, FIELD, ONE, ZERO
 from aps_compat.syntax.tree import Syntax
 from funlog.errors import EvaluationError, FunLogError
+from funlog.resources.budget import charge
 from funlog.terms import Symbol, Term, forms, subterms
 from funlog.terms.theory import operands
 
@@ -177,4 +178,8 @@ def _constant(term: Term) -> Expression:
 
 
 def _construction(head: Symbol, parts: list[Expression]) -> Expression:
-    return lambda variables: Node(None, head, [part(variables) for part in parts])
+    def construct(variables: Variables) -> Node:
+        charge(len(parts))
+        return Node(None, head, [part(variables) for part in parts])
+
+    return construct

@@ -154,6 +154,8 @@ class Machine:
         """The result of a strategy that has at most one."""
         results = self.start(term, strategy)
         result = self.next_result(results)
+        if self.is_watched:
+            self.next_result(results)  # lets the run come to its end, so that its tree is known to be whole
         results.close()
         return result
 

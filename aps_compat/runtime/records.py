@@ -5,6 +5,7 @@ from __future__ import annotations
 from aps_compat.runtime.nodes import Node
 from aps_compat.solver.axioms import internal_form
 from aps_compat.syntax.heads import APPLY, ASSIGN, COMMA, FIELD, LABEL, SEMICOLON
+from funlog.resources.budget import charge
 from funlog.terms import Term
 
 
@@ -25,6 +26,7 @@ def component(record: Node, label: Term) -> Node | None:
         if (node.head is LABEL or node.head is ASSIGN) and node.args[0].frozen() is label:
             return node
         if (node.head is COMMA or node.head is SEMICOLON) and node not in seen:
+            charge(len(node.args))
             seen.add(node)
             waiting += reversed(node.args)
     return None

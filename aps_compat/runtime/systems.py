@@ -160,6 +160,7 @@ class RuleSystem:
         waiting: list[tuple[Term, tuple[int, ...]]] = [(equation.term.args[0], ())]
         while waiting:
             part, path = waiting.pop()
+            self._machine.budget.spend()
             if part in self._variables:
                 paths.setdefault(part, path)
             waiting += [(part.args[i], (*path, i)) for i in reversed(range(len(part.args)))]

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from funlog.errors import Span
+from funlog.resources.budget import charge
 from funlog.terms import Symbol, Term, compound
+
+_ITEMS_PER_PART = 16
 
 
 class Syntax:
@@ -21,6 +24,7 @@ class Syntax:
     @property
     def args(self) -> list[Syntax]:
         if self._args is None:
+            charge(_ITEMS_PER_PART * len(self.term.args))  # a small graph can stand for a vast program
             self._args = [Syntax(part, self.at) for part in self.term.args]
         return self._args
 
