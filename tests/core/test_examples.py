@@ -61,3 +61,9 @@ def test_expansion_agrees_with_sympy(text):
 def test_an_integral_differentiates_back(outer, inner):
     found, given = by_the_integrals_file("integrate", outer.format(inner))
     assert (found.diff("x") - given).cancel() == 0
+
+
+def test_a_long_product_is_collected_as_it_is_expanded():
+    program = load(ROOT / "examples" / "polynomials.fl", program=Program())
+    product = " * ".join(f"(x + {n})" for n in range(1, 21))
+    assert len(ApplyRule(product, "expand", program=program, max_steps=10_000).args) == 21
