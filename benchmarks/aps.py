@@ -12,7 +12,7 @@ from funlog import ApplyRule, Stats
 PROGRAM = """
 INCLUDE <gen_obj.ap>
 MARKS c(2), s(1), plus(2), times(2), take(2), squares(2), twice(1);
-NAMES app, nrev, numbers, head, sum, grow, append, reverse, lazy;
+NAMES app, nrev, numbers, head, sum, grow, append, reverse, lazy, copying, nest;
 
 app:=ax(h,t,y,z)(pos:( app(e,y,y), app(t,y,z) => app(c(h,t),y,c(h,z)) ));
 nrev:=ax(h,t,r,z)(pos:( nrev(e,e), nrev(t,r) & app(r,c(h,e),z) => nrev(c(h,t),z) ));
@@ -23,6 +23,9 @@ reverse:=proc(n)(solve(subs(L=numbers(n), '(fr(nrev(L,V(1)), ARRAY(nil))))));
 sum:=proc(n)loc(i,total)(total:=0; for(i:=1, i<=n, i:=i+1, total:=total+i*i));
 head:=rs(x,y)(c(x,y) = x);
 grow:=proc(n)loc(i,L)(L:=c(0,e); for(i:=1, i<=n, i:=i+1, L:=c(head(L)+i,L)));
+
+copying:=rs(x)(twice(x) = c(x,x));
+nest:=proc(n)loc(t)(t-->e; while(n>0, t-->twice(t); n-->n-1); applytb(t,copying));
 
 lazy:=rs(x,y,n)(
   plus(z,y) = y,  plus(s(x),y) = s(plus(x,y)),
@@ -59,6 +62,7 @@ def growth():
         ("loop of arithmetic", "sum", 20_000),
         ("loop that grows a list and calls a rule system on it", "grow", 10_000),
         ("append in the solver", "append", 2_000),
+        ("applytb on n nested copies, a tree of 2^n leaves", "nest", 2_000),
     ]:
         small, large = seconds(function, size), seconds(function, 10 * size)
         yield title, f"{size:,}", f"{small:.3f}", f"{large:.3f}", large / small

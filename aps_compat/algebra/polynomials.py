@@ -33,6 +33,10 @@ def added(summands: Iterable[tuple[Monomial, Exact]]) -> Polynomial:
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:
     if left == _ONE or right == _ONE:
         return right if left == _ONE else left
+    if len(left) == 1 and UNIT in left:
+        left, right = right, left
+    if len(right) == 1 and (factor := right.get(UNIT)):
+        return added([(monomial, coefficient * factor) for monomial, coefficient in left.items()])
     return added((_joined(m, n), a * b) for m, a in left.items() for n, b in right.items())
 
 
@@ -119,6 +123,8 @@ class Quotient(NamedTuple):
         return self.top.get(UNIT, 0) if self.bottom == _ONE and self.top.keys() <= {UNIT} else None
 
     def plus(self, other: Quotient) -> Quotient:
+        if self.bottom == other.bottom:
+            return self.reduced(added([*self.top.items(), *other.top.items()]), self.bottom)
         top = added([*_times(self.top, other.bottom).items(), *_times(other.top, self.bottom).items()])
         return self.reduced(top, _times(self.bottom, other.bottom))
 

@@ -214,7 +214,8 @@ class Prover:
 
     def _going_on(self, goals: Term, context: Context) -> Term | None:
         """The next state, or with no goals left, the answer. New values may contradict the equations that wait."""
-        if context.equations and not settle(context, self._host.brief, is_last=goals is DONE):
+        is_due = context.equations and (goals is DONE or context.bound)
+        if is_due and not settle(context, self._host.brief, is_last=goals is DONE):
             return None
         return context.as_array(context.asked) if goals is DONE else compound(STATE, (goals, context.stored()))
 

@@ -1,7 +1,7 @@
 """Contexts: the values of the unknowns `V(1)`, `V(2)` and so on, and unification within them.
 
 A search state is a term, and alternatives keep their own contexts. So the values lie in a shallow tree of terms,
-in which a binding copies one path.
+in which a binding copies one path. The newest page of values, which gets most bindings, is kept outside the tree.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ def unknown(index: int) -> Term:
 def index_of(term: Term, letter: Symbol = UNKNOWN) -> int:
     """`i` for `V(i)`, and 0 for any other term."""
     if term.head is APPLY and term.args[0] is letter and type(index := term.args[1]) is Integer:
-        return max(index.value, 0)
+        return index.value if index.value > 0 else 0
     return 0
 
 
@@ -60,10 +60,10 @@ class Context:
     """
 
     def __init__(self, stored: Term, ground: Groundness, budget: Budget) -> None:
-        asked, count, self._tree, equations = stored.args
+        asked, count, self._tree, self._page, equations = stored.args
         assert isinstance(asked, Integer) and isinstance(count, Integer)
         self.asked, self.count, self.equations = asked.value, count.value, equations.args
-        self._shift = self.count.bit_length() // _BITS * _BITS
+        self._height = _height(self.count)
         self.bound: list[Term] = []
         self._ground = ground
         self._budget = budget
@@ -71,10 +71,10 @@ class Context:
     @classmethod
     def of_array(cls, array: Term, goals: Term, ground: Groundness, budget: Budget) -> Context | None:
         """It has room for all the unknowns in `goals`. None if the array gives one a value that contains it."""
-        count = max(len(array.args), *map(index_of, subterms(LIST(array, goals))))
+        count = max(len(array.args), *map(index_of, subterms(compound(LIST, (array, goals)))))
         if count > MAX_ARGUMENTS:
             raise EvaluationError(f"V({count}) is past the end of the context", mend="number the unknowns from 1")
-        context = cls(CONTEXT(count, count, NIL, _NO_EQUATIONS), ground, budget)
+        context = cls(compound(CONTEXT, (integer(count), integer(count), NIL, NIL, _NO_EQUATIONS)), ground, budget)
         given = [(unknown(index), value) for index, value in enumerate(array.args, 1) if value is not NIL]
         return context if all(context.unify(variable, value) for variable, value in given) else None
 
@@ -84,40 +84,46 @@ class Context:
 
     def stored(self) -> Term:
         equations = compound(LIST, self.equations) if self.equations else _NO_EQUATIONS
-        return compound(CONTEXT, (integer(self.asked), integer(self.count), self._tree, equations))
+        return compound(CONTEXT, (integer(self.asked), integer(self.count), self._tree, self._page, equations))
 
     def waiting_equations(self) -> Term:
         return nested(forms.AND, self.equations)
 
     def as_array(self, size: int) -> Term:
         variables = [unknown(index) for index in range(1, size + 1)]
-        values = self.resolved(compound(ARRAY, tuple(variables))).args
+        values = tuple(map(self.walk, variables))
+        if any(value.args and not index_of(value) for value in values):
+            values = self.resolved(compound(ARRAY, values)).args
         return compound(ARRAY, tuple([NIL if new is old else new for old, new in zip(variables, values, strict=True)]))
 
     def fresh(self) -> Term:
+        if self.count & _MASK == _MASK:
+            self._tree, self._page = _with_page(self._tree, self._height, self.count >> _BITS, self._page), NIL
+            if _height(self.count + 1) > self._height:
+                self._tree, self._height = _with_slot(NIL, 0, self._tree), self._height + 1
         self.count += 1
-        if self.count.bit_length() // _BITS * _BITS > self._shift:
-            self._shift += _BITS
-            self._tree = compound(_BRANCH, (self._tree, *_NO_VALUES[1:]))
         return unknown(self.count)
 
-    def _value(self, index: int) -> Term:
-        tree, shift = self._tree, self._shift
-        while shift >= 0 and tree is not NIL:
-            tree, shift = tree.args[index >> shift & _MASK], shift - _BITS
+    def _page_of(self, index: int) -> Term:
+        if index >> _BITS == self.count >> _BITS:
+            return self._page
+        tree, height = self._tree, self._height
+        while height and tree is not NIL:
+            tree, height = tree.args[index >> height * _BITS & _MASK], height - 1
         return tree
+
+    def _value(self, index: int) -> Term:
+        page = self._page_of(index)
+        return NIL if page is NIL else page.args[index & _MASK]
 
     def assign(self, variable: Term, value: Term) -> None:
         """`bind`, for a value that is known not to contain the unknown."""
-        index, tree, path = index_of(variable), self._tree, []
-        for shift in range(self._shift, -1, -_BITS):
-            slots, place = list(tree.args or _NO_VALUES), index >> shift & _MASK
-            path.append((slots, place))
-            tree = slots[place]
-        for slots, place in reversed(path):
-            slots[place] = value
-            value = compound(_BRANCH, tuple(slots))
-        self._tree = value
+        index = index_of(variable)
+        page = _with_slot(self._page_of(index), index, value)
+        if index >> _BITS == self.count >> _BITS:
+            self._page = page
+        else:
+            self._tree = _with_page(self._tree, self._height, index >> _BITS, page)
         self.bound.append(variable)
 
     def walk(self, term: Term) -> Term:
@@ -135,9 +141,9 @@ class Context:
                 if term is variable:
                     return True
                 if term.args and not self._ground[term]:
-                    self._budget.spend()
                     seen.add(term)
                     terms += term.args
+        self._budget.spend(len(seen))
         return False
 
     def bind(self, variable: Term, value: Term) -> bool:
@@ -173,13 +179,35 @@ class Context:
 
         def parts(term: Term) -> tuple[Term, ...]:
             if index := index_of(term):
-                return () if (value := self._value(index)) is NIL else (value,)
-            return () if self._ground[term] else term.args
+                below[term] = () if (value := self._value(index)) is NIL else (value,)
+            else:
+                below[term] = () if self._ground[term] else term.args
+            return below[term]
 
+        below: dict[Term, tuple[Term, ...]] = {}
         done: dict[Term, Term] = {}
         for term in subterms(root, parts):
-            args = tuple([done[item] for item in parts(term)])
+            args = tuple([done[item] for item in below.get(term, ())])
             done[term] = (
                 term if not args or term.head is None else args[0] if index_of(term) else compound(term.head, args)
             )
         return done[root]
+
+
+def _height(count: int) -> int:
+    """The levels above the pages, in a tree with room for so many unknowns."""
+    return ((count | 1).bit_length() - 1) // _BITS
+
+
+def _with_slot(branch: Term, index: int, value: Term) -> Term:
+    slots = list(branch.args or _NO_VALUES)
+    slots[index & _MASK] = value
+    return compound(_BRANCH, tuple(slots))
+
+
+def _with_page(tree: Term, height: int, number: int, page: Term) -> Term:
+    if not height:
+        return page
+    index = number >> (height - 1) * _BITS
+    below = NIL if tree is NIL else tree.args[index & _MASK]
+    return _with_slot(tree, index, _with_page(below, height - 1, number, page))

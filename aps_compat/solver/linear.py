@@ -55,7 +55,7 @@ def _eliminate(context: Context, show: Callable[[Term], str], strict: bool) -> b
         pivot = max(row)
         if not pivot:
             return False
-        row = _sum({}, row, _ONE.over(row[pivot]))
+        row = row if row[pivot] == _ONE else _sum({}, row, _ONE.over(row[pivot]))
         for index, other in rows.items():
             if pivot in other:
                 rows[index] = _sum(other, row, other[pivot].times(MINUS_ONE))

@@ -90,6 +90,9 @@ class solve(Derived):
         return linker.link(Until(_SOLVED, _AllRules(Choice(*RULES.values()), linker)))
 
 
+_SOLVE = solve()
+
+
 class _AllRules(Linked):
     def __init__(self, source: Strategy, linker: Linker) -> None:
         if SOLVER not in linker.environment.functions:
@@ -136,10 +139,17 @@ class Search(_AllRules):
     """
 
     def __init__(self, solver: Solver) -> None:
-        self.source = solve()
+        self.source = _SOLVE
         self.untried: Term = FAIL
         self._passed_over = False
         self._solver = solver
+
+    def __eq__(self, other: object) -> bool:
+        """All are the same strategy. Otherwise those who list the strategies that were run would keep each alive."""
+        return isinstance(other, Search)
+
+    def __hash__(self) -> int:
+        return hash(self.source)
 
     @property
     def has_rest(self) -> bool:

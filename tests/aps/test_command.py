@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -5,7 +6,9 @@ import sys
 
 import pytest
 
+from aps_compat import load
 from aps_compat.cli import main
+from funlog import read_derivations, replay
 from tests.support import ROOT
 
 PROGRAM = """INCLUDE <gen_obj.ap>
@@ -131,3 +134,29 @@ def test_ctrl_c(tmp_path, nesting):
         assert run.stdout.readline() == "ready\n"
         run.send_signal(signal.SIGINT)
         assert (run.stderr.read(), run.wait()) == ("aps: interrupted\n", 130)
+
+
+CALLS = """INCLUDE <gen_obj.ap> MARKS d(1), p(2); NAMES R, T;
+R:=rs(x)(d(x) = p(x,R(x)));
+task:=(T-->d(d(k)); applr(T,R); arg(T,(1,1)):=z; prn(T); appls(T,R); prn(yes));
+"""
+
+
+@pytest.mark.parametrize("flag", ["--trace", "--tree", "--full-tree", "--explain", "--stats"])
+def test_watching_calls_changes_nothing(aps, flag):
+    status, output, errors = aps(flag, text=CALLS)
+    assert (status, output) == aps(text=CALLS)[:2] == (0, "p(d(z),p(z,z))\n0\n")
+    assert "R.1" in errors
+    assert aps(flag, "--stats", text=CALLS)[2].count("attempts: 4, reductions: 2") == 1
+
+
+def test_applr_and_calls_are_exported_and_replay(aps, tmp_path):
+    aps("--export", str(tmp_path / "steps.json"), text=CALLS)
+    runs = json.loads((tmp_path / "steps.json").read_text())["runs"]
+    assert [(run["strategy"], run["steps"], run["complete"]) for run in runs] == [
+        *[("applr(R)", steps, True) for steps in (1, 1, 0)],
+        ("appls(R)", 0, True),
+    ]
+    loaded = load(tmp_path / "p.ap")
+    rules, outer = loaded.rules("R"), read_derivations(tmp_path / "steps.json", program=loaded.program)[0]
+    assert loaded.show(replay(outer, rules, program=loaded.program)) == "p(d(k),p(k,k))"
