@@ -5,7 +5,7 @@ from __future__ import annotations
 from funlog.combinators.conditions import IfThenElse, Once, OrElse, Try
 from funlog.combinators.primitives import Choice, Compose, Unary
 from funlog.combinators.references import Ref
-from funlog.engine.strategy import Linker, Strategy
+from funlog.engine.strategy import Deferred, Linker, Strategy
 from funlog.matching.variables import is_required, optional_in, subpatterns
 from funlog.rules.rule import KEPT, Extension, Rule
 from funlog.terms import Arity, Symbol, Term, Theory, Variable, compound, forms
@@ -26,9 +26,16 @@ class Extended(Unary):
             return linker.link(Choice(step, *extensions(step, linker.environment.theory)))
         if isinstance(step, Choice | Compose | IfThenElse | Once | OrElse | Try):
             return linker.link(step.map(Extended))
-        if isinstance(step, Ref) and not linker.is_recursive(step.name):
-            return linker.link(Extended(linker.lookup(step.name, step.arguments, step.at)))
-        return linker.link(step)
+        return self._through(step, linker) if isinstance(step, Ref) else linker.link(step)
+
+    def _through(self, label: Ref, linker: Linker) -> Strategy:
+        def body() -> Strategy:
+            return linker.link(Extended(linker.lookup(label.name, label.arguments, label.at)))
+
+        if not linker.is_recursive(label.name):
+            return body()
+        # Wherever it is mentioned, it must be one closure.
+        return linker.link(Extended(label._replace(at=None))) if label.at else Deferred(self, body, is_closure=True)
 
 
 def extensions(rule: Rule, theory: Theory) -> list[Rule]:

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial, reduce
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from funlog.errors import EvaluationError
@@ -57,7 +58,7 @@ def _combined(operation: Callable[[Any, Any], Any], neutral: int, *values: Any) 
 
 
 def _member(term: Term, item: Term) -> Term:
-    return Boolean(item in paced(term.args))
+    return Boolean(any(map(operator.is_, paced(term.args), repeat(item))))
 
 
 def _divide(top: Any, bottom: Any) -> Any:
@@ -136,7 +137,7 @@ BUILTINS: dict[Symbol, Function] = {
     forms.GREATER: _ordering(operator.gt),
     forms.GREATER_EQUAL: _ordering(operator.ge),
     forms.NOT: _total(lambda term: Boolean(not term.value) if isinstance(term, Boolean) else None, 1),
-    LENGTH: _total(lambda term: integer(len(term.args)), 1),
+    LENGTH: _total(lambda term: integer(len(term.stored_args)), 1),
     Symbol("Head"): _total(head, 1),
     Symbol("FreeQ"): _total(_free_of, 2),
     Symbol("MemberQ"): _total(_member, 2),

@@ -69,8 +69,7 @@ class Theory(NamedTuple):
         if head in self.identities:
             identity = self.identities[head]
             if head in self.flat:
-                if identity in args:
-                    args = tuple([item for item in args if item is not identity])
+                args = tuple([item for item in args if item is not identity])
                 if len(args) < 2:
                     return args[0] if args else identity
             elif len(args) == 2 and args[1] is identity:
