@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 from aps_compat.algebra.polynomials import MINUS_ONE, UNIT, Polynomial, Quotient, expanded, quotient_of, term_of
 from aps_compat.solver.contexts import Context, Groundness, index_of, unknown
@@ -15,6 +16,8 @@ from funlog.terms import Term, compound, fold, forms
 Form: TypeAlias = dict[int, Quotient]
 
 _ONE = Quotient({UNIT: 1})
+# An equation that waits is read again with each new one, mostly unchanged.
+_WAITING_ROWS: WeakKeyDictionary[Term, Form] = WeakKeyDictionary()
 
 
 def impose(equation: Term, context: Context, show: Callable[[Term], str]) -> bool:
@@ -42,7 +45,7 @@ def _eliminate(context: Context, show: Callable[[Term], str], strict: bool) -> b
     waiting = []
     for given in context.equations:
         resolved = context.resolved(given)
-        row = _form(compound(forms.SUBTRACT, resolved.args))
+        row = _WAITING_ROWS.get(resolved) or _form(compound(forms.SUBTRACT, resolved.args))
         if row is None:
             if strict:
                 raise EvaluationError(f"{show(resolved)} is not a linear equation")
@@ -61,11 +64,12 @@ def _eliminate(context: Context, show: Callable[[Term], str], strict: bool) -> b
                 rows[index] = _sum(other, row, other[pivot].times(MINUS_ONE))
         rows[pivot] = row
     for pivot, row in rows.items():
-        value = _term(_sum({pivot: _ONE}, row, MINUS_ONE))
+        value = _term({index: part.times(MINUS_ONE) for index, part in row.items() if index != pivot})
         if row.keys() <= {pivot, 0}:
             context.bind(unknown(pivot), value)
         else:
             waiting.append(compound(EQUATION, (unknown(pivot), value)))
+            _WAITING_ROWS[waiting[-1]] = row
     context.equations = tuple(waiting)
     return True
 
