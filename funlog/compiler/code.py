@@ -109,6 +109,10 @@ class Code:
     def line(self, text: str) -> None:
         self._lines.append(" " * self.depth + text)
 
+    def declare(self, text: str) -> None:
+        """Puts a line first."""
+        self._lines.insert(1, f" {text}")
+
     def open(self, header: str) -> None:
         self.line(f"{header}:")
         self.depth += 1

@@ -56,6 +56,17 @@ def draft_of_any(shapes: tuple[object, ...], head: Symbol, args: Any) -> Any:
     return made
 
 
+def are_few_drafts(roots: tuple[Any, ...]) -> bool:
+    """Whether settling these would be quick."""
+    found = list(roots)
+    for item in found:
+        if len(found) > _NODES_PER_POLL:
+            return False
+        if type(item) is Draft and not item.settled and len(item.args) <= WIDE:
+            found += item.args
+    return True
+
+
 class Settler:
     """`work` counts the drafts settled, so that the memo can charge for them."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -11,7 +12,6 @@ from funlog.compiler.code import Code, row
 from funlog.evaluation.builtins import ARITHMETIC, LENGTH, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
 from funlog.terms import Integer, Symbol, forms
-from funlog.terms.views import flattened
 
 # Anything deeper is left to the plain evaluator, as Python limits the nesting of source.
 MAX_DEPTH = 20
@@ -70,21 +70,21 @@ class ExpressionWriter:
         if node.op is Op.CALL:
             return self._call(node)
         if node.op is Op.LAZY and node.symbol is forms.IF:
-            return self.conditional(node, self.value(node.args[1]), self.value(node.args[2]))
+            return self.conditional(
+                node, self.value(node.args[1]), self.value(node.args[2]), partial(self.undecided, node)
+            )
         return self.interpreted(node)
 
     def _built_term(self, node: Expression) -> str:
         namespace = self.code.namespace
         if not self._is_free(node.symbol):
-            return namespace.settled(f"{namespace.builder(node.symbol)}.build({self._pieces(node)})")
+            return namespace.settled(f"{namespace.builder(node.symbol)}.build({self.pieces(node.symbol, node.args)})")
         if any(item.op is Op.SPLICE for item in node.args):
             return namespace.settled(self.unsettled(node))
         return f"compound({self.code.constant(node.symbol)}, {self.arguments(node, self.value)})"
 
-    def _pieces(self, node: Expression) -> str:
-        return row(
-            [self.piece(node.symbol, item) if item.op is Op.SPLICE else self.unsettled(item) for item in node.args]
-        )
+    def pieces(self, head: Symbol, nodes: Sequence[Expression]) -> str:
+        return row([self.piece(head, item) if item.op is Op.SPLICE else self.unsettled(item) for item in nodes])
 
     def piece(self, head: Symbol, splice: Expression) -> str:
         """A sequence among the pieces for a `Builder`. One that comes from under the same head is taken whole."""
@@ -96,21 +96,6 @@ class ExpressionWriter:
         if node.op is Op.VARIABLE:
             return f"isinstance({self.variable(node)}, Number)"
         return f"are_numbers({self.slots[node.symbol.name].pool or self.variable(node)})"
-
-    def items_under(self, head: Symbol, nodes: Sequence[Expression]) -> str:
-        """The terms that `nodes` come to as arguments of `head`, which is not orderless. They may be a view."""
-        code, theory = self.code, self.code.namespace.theory
-        pieces = []
-        for node in nodes:
-            is_run = node.op is Op.SPLICE
-            items = self.variable(node) if is_run else row([self.value(node)])
-            if is_run and code.namespace.drafts:
-                items = f"admitted({items})"
-            if head in theory.flat and not (is_run and self.slots[node.symbol.name].under is head):
-                identity = code.constant(theory.identities.get(head))
-                items = f"{code.constant(flattened)}({items}, {code.constant(head)}, {identity})"
-            pieces.append(items)
-        return code.namespace.joined(pieces) if pieces else "()"
 
     def unsettled(self, node: Expression) -> str:
         """The value, for a place that can take a draft."""
@@ -137,12 +122,11 @@ class ExpressionWriter:
             [f"*{self._settled(item.symbol.name)}" if item.op is Op.SPLICE else write(item) for item in node.args]
         )
 
-    def conditional(self, node: Expression, then: str, otherwise: str, finish: str = "") -> str:
-        """`finish` names a function for an `If` that stays a term."""
+    def conditional(self, node: Expression, then: str, otherwise: str, undecided: Callable[[str], str]) -> str:
+        """`undecided` gives the code for an `If` that stays a term, from that for its condition."""
         held = self.code.fresh()
         test = f"({held} := {self.value(node.args[0])})"
-        undecided = f"{finish}({self.undecided(node, held)})"
-        return f"({then} if {test} is TRUE else {otherwise} if {held} is FALSE else {undecided})"
+        return f"({then} if {test} is TRUE else {otherwise} if {held} is FALSE else {undecided(held)})"
 
     def undecided(self, node: Expression, condition: str) -> str:
         """An `If`, `&&` or `||` whose first operand is no boolean."""
@@ -165,8 +149,8 @@ class ExpressionWriter:
         function, head = self.code.constant(node.function), self.code.constant(node.symbol)
         if self._is_free(node.symbol) or node.function is not ARITHMETIC.get(node.symbol):
             return f"call({function}, {head}, {self.arguments(node, self.value)}, theory)"
-        namespace = self.code.namespace
-        return namespace.settled(f"{namespace.builder(node.symbol)}.computed({function}, {self._pieces(node)})")
+        namespace, pieces = self.code.namespace, self.pieces(node.symbol, node.args)
+        return namespace.settled(f"{namespace.builder(node.symbol)}.computed({function}, {pieces})")
 
     def holds(self, node: Expression) -> str:
         """A Python condition: the value is True."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 from funlog.combinators import RWRule
 from funlog.compiler import walks
 from funlog.compiler.rule_sets import RuleSet
+from funlog.compiler.unsuited import Unsuited
 from funlog.engine import scope
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Outcome, Stack, State
@@ -18,7 +20,7 @@ from funlog.resources.budget import Budget
 from funlog.terms import Term
 
 if TYPE_CHECKING:
-    from funlog.compiler.innermost import Normaliser
+    from funlog.compiler.innermost import Ladder
 
 
 class NormalForm(Linked):
@@ -29,7 +31,7 @@ class NormalForm(Linked):
         source: Strategy,
         rewrite: RWRule,
         rules: RuleSet | None,
-        normaliser: Callable[[], Normaliser | None],
+        normaliser: Callable[[], Ladder | None],
         watch: bool,
     ) -> None:
         self.source = source
@@ -39,7 +41,7 @@ class NormalForm(Linked):
         self._watch = watch
 
     @cached_property
-    def _normaliser(self) -> Normaliser | None:
+    def _normaliser(self) -> Ladder | None:
         return self._make_normaliser()
 
     @cached_property
@@ -48,8 +50,9 @@ class NormalForm(Linked):
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         if self._normaliser:
-            result = self._normaliser.normal_form(term, run, self._watch)
-            return None if result is None else (result, None, pending)
+            with suppress(Unsuited):
+                result = self._normaliser.normal_form(term, run, self._watch)
+                return None if result is None else (result, None, pending)
         step = self._rewrite.step
         first = step.first if isinstance(step, RuleSet) and step.is_direct else None
         stepper = walks.Stepper(step, first, self._rewrite.prohibit, run.theory, self._rewrite.remembers and run.memo)

@@ -32,7 +32,7 @@ from funlog.program import Program
 from funlog.rules.rule import Rule
 
 if TYPE_CHECKING:
-    from funlog.compiler.innermost import Normaliser
+    from funlog.compiler.innermost import Ladder
 
 # How many strategies are looked at, through labels and definitions, to answer one question about a strategy.
 _LONGEST_LOOK = 100_000
@@ -46,7 +46,7 @@ class Compiler(PlainLinker):
         super().__init__(program)
         self._counting = counting
         self._rule_sets: dict[tuple[int, ...], RuleSet] = {}
-        self._normalisers: dict[tuple[int, ...], tuple[list[Elementary], Normaliser | None]] = {}
+        self._normalisers: dict[tuple[int, ...], Ladder] = {}
         self._extended: dict[int, tuple[Rule, list[Rule]]] = {}
         self._labelled: dict[str, RuleSet | None] = {}
 
@@ -134,7 +134,7 @@ class Compiler(PlainLinker):
         direct = self._normal_form(closure, rewrite, watch=True)
         return NormalFormFirst(closure, direct, search, leave, is_pure(rewrite, self))
 
-    def _normaliser(self, rewrite: RWRule) -> Normaliser | None:
+    def _normaliser(self, rewrite: RWRule) -> Ladder | None:
         step = Extended(rewrite.step) if rewrite.extension else rewrite.step
         if rewrite.traversal != "LeftmostIn" or rewrite.prohibit or not (rules := self._rules_of(step, False)):
             return None
@@ -146,9 +146,8 @@ class Compiler(PlainLinker):
             return isinstance(meaning, Innermost) and tuple(map(id, self._rules_of(meaning.step, False) or ())) == key
 
         if key not in self._normalisers:
-            from funlog.compiler.innermost import Normaliser, plan_for  # kept off the start-up path
+            from funlog.compiler.innermost import Ladder, plans_for  # kept off the start-up path
 
-            plan = plan_for(rules, self, normalises)
-            # The rules are kept alive, so that their ids are not used again.
-            self._normalisers[key] = rules, Normaliser(plan, self._counting) if plan else None
-        return self._normalisers[key][1]
+            # This keeps the rules alive, so that their ids are not used again.
+            self._normalisers[key] = Ladder(partial(plans_for, rules, self, normalises), self._counting)
+        return self._normalisers[key]

@@ -210,12 +210,3 @@ def _all_of(items: Items) -> View:
     made = _view(None, 0, whole(items), 0, len(items), None, len(items))
     made.mark = items.mark if isinstance(items, View) else None
     return made
-
-
-def flattened(items: Any, head: object, identity: object) -> Any:
-    """The arguments that a flat symbol has when it is applied to these terms."""
-    if len(items) == 1:
-        return items[0].stored_args if items[0].head is head else () if items[0] is identity else items
-    if not any(item.head is head or item is identity for item in paced(whole(items))):
-        return items
-    return tuple([inner for item in whole(items) for inner in paced(whole(flattened((item,), head, identity)))])

@@ -29,7 +29,7 @@ def subterms(root: Term, children: Callable[[Term], tuple[Term, ...]] = attrgett
         for child in remaining:
             if child not in seen:
                 seen.add(child)
-                if child.args:
+                if child.stored_args:
                     below = children(child)
                     path.append((child, iter(paced(below) if len(below) > WIDE else below)))
                     break

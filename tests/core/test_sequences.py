@@ -2,12 +2,14 @@
 
 import pickle
 import threading
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 
 from funlog import ApplyRule, Compound, DeclareRule, Program, Symbol, term
-from funlog.resources.budget import WIDE
+from funlog.compiler.words import sweeps
+from funlog.resources.budget import WIDE, Budget
 from funlog.terms import LIST, compound, integer
 from funlog.terms.views import View, joined, part, whole
 from tests.core.generators import outcome, seeds
@@ -134,3 +136,92 @@ def test_rules_on_neighbours(rng):
     subject = f"w({', '.join(rng.choices(ITEMS, k=rng.choice([14, 20, 30])))})"
     step = "Extended(r)" if is_extended else "r"
     assert_as_plain(subject, [f"Exhaust({step})", f"Innermost({step})"], program, steps=100)
+
+
+ENDS = ["l, pick(n)", "pick(n), l", "pick(n), l, pick(n + 1)", "pick(n), pick(n + 3), l"]
+
+
+@fewer
+@given(seeds)
+def test_a_long_word_that_changes_at_its_ends(rng):
+    """The plain engine is too slow here. The test above holds the rules' ordinary code to it."""
+    program = word_program(rng)
+    picks = [f"pick(n_) /; Mod(n * n, 11) == {rest} :> {rng.choice(ITEMS)}" for rest in (0, 1, 3, 4, 5, 9)]
+    growth = ["go(0, t_) :> t", f"go(n_, w(l___)) :> go(n - 1, w({rng.choice(ENDS)}))"]
+    rules = [*window_rules(rng, is_extended=False), *picks, *growth]
+    DeclareRule(rules, "r", program=program)
+    core = rng.choice([["d"], ["d", "e"], ["a"], ["b"]]) * rng.choice([66, 100])
+    subject = f"go(40, w({', '.join([*rng.choices(ITEMS, k=4), *core, *rng.choices(ITEMS, k=4)])}))"
+    swept = outcome(subject, "Innermost(r)", 1500, program=program, memo=False)
+    with patch.object(sweeps, "SHORT", 10**9):
+        DeclareRule([*rules, "unused :> 0"], "r", program=program)  # so that the rules are compiled anew
+        assert outcome(subject, "Innermost(r)", 1500, program=program, memo=False) == swept
+
+
+# Each has a start, in which `{}` stands for the items, and a result that Python can compute from them.
+RECURSIONS = {
+    "from the front": (["s([], k_) :> k", "s([x_, r___], k_) :> s([r], k + x)"], "s([{}], 0)", sum),
+    "from the back": (["s([], k_) :> k", "s([r___, x_], k_) :> s([r], k + x)"], "s([{}], 0)", sum),
+    "over arguments": (["s(k_) :> k", "s(k_, x_, r___) :> s(k + x, r)"], "s({})", sum),
+    "reverse": (["s([], l_) :> l", "s([x_, r___], [l___]) :> s([r], [x, l])"], "s([{}], [])", lambda row: row[::-1]),
+    "filter": (
+        ["s([], l_) :> l", "s([x_, r___], [l___]) :> If(OddQ(x), s([r], [l, x]), s([r], [l]))"],
+        "s([{}], [])",
+        lambda row: row[1::2],
+    ),
+    "queue": (
+        ["s([x_, r___]) /; x >= 0 :> s([r, -1 - x])", "s(l_) /; MemberQ(l, -1) :> Length(l)"],
+        "s([{}])",
+        len,
+    ),
+    "word": (["s(w(x_, r_), k_) :> s(r, k + x)", "s(x_Integer, k_) :> k + x"], "s(w({}), 0)", sum),
+    "word from the back": (["s(w(r_, x_Integer), k_) :> s(r, k + x)", "s(x_Integer, k_) :> k + x"], "s(w({}), 0)", sum),
+}
+NESTED = {
+    "sum": (["s([]) :> 0", "s([x_, r___]) :> x + s([r])"], "s([{}])", sum),
+    "maximum": (["s([]) :> 0", "s([x_, r___]) :> Max(x, s([r]))"], "s([{}])", max),
+    "premise": (["s([]) :> 0", "s([x_, r___]) :> x + k where k_ := Innermost(r | Compute) @ s([r])"], "s([{}])", sum),
+}
+CLAUSES = {
+    "map": (
+        ["s([]) :> []", "s([x_, r___]) :> [-x, l] where [l___] := r @ s([r])"],
+        "s([{}])",
+        lambda row: [-x for x in row],
+    ),
+    "last": (["s([x_]) :> x", "s([_, r__]) :> y where y_ := Once(r) @ s([r])"], "s([{}])", max),
+}
+NEIGHBOURS = {
+    "drop": (["[l___, x_?EvenQ, r___] :> [l, r]"], "[{}]", lambda row: row[1::2]),
+    "add up": (["w(x_Integer, y_Integer) :> x + y"], "w({})", sum),
+}
+CASES = [
+    pytest.param(strategy, *case, id=f"{name}, {strategy}")
+    for cases, strategies in [
+        (RECURSIONS, ["Innermost(r)", "Exhaust(r)", "Once(NF(r))", "Once(Repeat(r))"]),
+        (NESTED, ["Innermost(r | Compute)"]),
+        (CLAUSES, ["r", "Innermost(r)"]),
+        (NEIGHBOURS, ["Innermost(Extended(r))", "Exhaust(Extended(r))"]),
+    ]
+    for name, case in cases.items()
+    for strategy in strategies
+]
+
+
+@pytest.mark.parametrize(("strategy", "rules", "start", "expected"), CASES)
+def test_work_is_in_proportion_to_the_length(strategy, rules, start, expected, monkeypatch):
+    """Copying or searching the list at each step would be charged 500 times for each item."""
+    row, work = list(range(1000)), []
+    program = Program(flat=["w"], include=["functions"])
+    DeclareRule(rules, "r", program=program)
+    subject = term(start.format(", ".join(map(str, row))), program=program)
+    charge, poll = Budget.charge, Budget.poll
+
+    def poll_at_each_turn(budget):
+        work.append(-budget.allowance)
+        poll(budget)
+        budget.allowance = 0
+
+    monkeypatch.setattr(Budget, "charge", lambda budget, items: work.append(items) or charge(budget, items))
+    monkeypatch.setattr(Budget, "poll", poll_at_each_turn)
+    assert ApplyRule(subject, strategy, program=program) is term(expected(row))
+    assert sum(work) < 320 * len(row)

@@ -1,6 +1,6 @@
 """Innermost normalisation as plain Python functions, one for each head that has rules, with an adaptive memo."""
 
-from funlog.compiler.innermost.normaliser import Normaliser
-from funlog.compiler.innermost.plan import plan_for
+from funlog.compiler.innermost.admission import plans_for
+from funlog.compiler.innermost.ladder import Ladder
 
-__all__ = ["Normaliser", "plan_for"]
+__all__ = ["Ladder", "plans_for"]

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from funlog.compiler.expressions import ORDERINGS
 from funlog.engine.strategy import Linker
-from funlog.evaluation.builtins import ARITHMETIC, LAZY_FORMS, LENGTH
-from funlog.evaluation.expressions import Environment
+from funlog.evaluation.builtins import ARITHMETIC, LENGTH
 from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule, Rule
 from funlog.terms import FALSE, TRUE, Arity, Symbol, Term, Variable, forms
@@ -22,12 +21,7 @@ class ComputingRule(LinkedRule):
         super().__init__(rule, linker)
         self.origin = origin
         self.pattern.collapses = False
-
-
-def is_computable(computation: LinkedComputation, environment: Environment) -> bool:
-    """A pattern cannot tell the arguments of a flat or orderless head apart, so such a head must take any number."""
-    heads = computation.computer.heads & (environment.theory.flat | environment.theory.orderless)
-    return not any(LAZY_FORMS[head] if head in LAZY_FORMS else environment.functions[head].arity for head in heads)
+        self.is_complete = rule.right is not forms.HOLE
 
 
 def computing_rules(
@@ -45,6 +39,10 @@ def computing_rules(
         function = linker.environment.functions.get(head)
         fixed = 3 if head is forms.IF else function and function.arity
         is_free = theory.is_free(head)
+        if fixed and head in theory.flat | theory.orderless:
+            # A pattern cannot tell the arguments of such a head apart, so its terms are left to the engine.
+            rules.append(Rule(head(Variable("", Arity.ANY)), forms.HOLE))
+            continue
         for arity in [fixed] if fixed else sorted(arities[head] | {2}) if is_free else []:
             rules += _rules_at(head, arity)
         if not (fixed or is_free) and head in ARITHMETIC:

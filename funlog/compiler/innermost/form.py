@@ -84,7 +84,7 @@ class Arithmetic(NamedTuple):
 
 
 class Restart(NamedTuple):
-    """Evaluates `expression` and normalises the term, of which nothing is known. At the end of a body, it is last."""
+    """Evaluates `expression` and normalises the term, whose root is not known. At the end of a body, it is last."""
 
     expression: Expression
 
@@ -111,6 +111,8 @@ def may_be_open(value: Value) -> bool:
     """In a plan that `opens`."""
     if isinstance(value, Call):
         return value.function.opens
+    if isinstance(value, Arithmetic):
+        return may_be_open(value.otherwise)
     return may_be_open(value.value) if isinstance(value, Keep) else not isinstance(value, Normal | Build)
 
 

@@ -18,10 +18,11 @@ from funlog.compiler.expressions import Slot
 from funlog.compiler.innermost import form
 from funlog.compiler.innermost.lowering import lower
 from funlog.compiler.innermost.plan import Function, Plan
-from funlog.compiler.innermost.right_sides import ValueWriter
+from funlog.compiler.innermost.right_sides import ValueWriter, count_step
 from funlog.compiler.patterns import LOOSE, PatternWriter, require_progress
 from funlog.compiler.rule_sets import blaming
 from funlog.compiler.trees import Leaf
+from funlog.compiler.words import SHORT
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
 from funlog.resources.budget import WIDE
@@ -53,20 +54,21 @@ class FunctionWriter:
 
     def write(self) -> Any:
         code, number = self._code, self._number
-        code.line(f"global fuel, clock, leeway, misses{number}, saved{number}")
+        code.line(f"global fuel, clock, leeway, stopped_at, misses{number}, saved{number}")
+        if self._kind == "s":
+            code.line(f"{row(self._function.parameters)} = arguments")
         with code.nested("try"):
             self._write_body()
         # A stop may pass through millions of calls. A traceback of them would take twice the time, and more memory
         # than the run itself.
         with code.nested("except STOPS as stop"):
             code.line("stop.__traceback__ = None")
+            code.line(f"if stopped_at is None: stopped_at = {number}, {row(self._function.parameters)}")
             code.line("raise")
         return code.function()
 
     def _write_body(self) -> None:
         code, function, number = self._code, self._function, self._number
-        if self._kind == "s":
-            code.line(f"{row(function.parameters)} = arguments")
         if self._kind == "m":
             self._settle(function.parameters)
             code.line(f"key = {self._key}")
@@ -79,13 +81,31 @@ class FunctionWriter:
             if self._kind == "m" or self._variant.watch:
                 code.line("turns, due, mark, passed = 0, patience, None, []")
             code.open("while True")
+        if function.whole and self._kind != "o" and not self._variant.watch:
+            self._sweep()
         tree = lower(self._plan, function, interned=not self._plan.drafts)
         TreeWriter(code, self._row, {form.REDEX: self._redex()}).write(tree)
         if self._kind == "o":
             code.line("return None")
-            return
+        else:
+            self._leave_unchanged()
+
+    def _sweep(self) -> None:
+        from funlog.compiler.innermost.sweeping import sweeper  # kept off the start-up path
+
+        code, function = self._code, self._function
+        swept = code.namespace.shared(
+            function, lambda: sweeper(self._plan, function, code.namespace, self._variant.counting)
+        )
+        if code.namespace.values[swept]:
+            with code.nested(f"if len(a0.stored_args) >= {SHORT}"):
+                code.line(f"a0, is_normal = {swept}(a0)")
+                with code.nested("if is_normal"):
+                    self._leave_unchanged()
+
+    def _leave_unchanged(self) -> None:
         if self._variant.counting:
-            code.line(f"stuck[{number}] += 1")
+            self._code.line(f"stuck[{self._number}] += 1")
         self._leave(self._redex())
 
     def _redex(self) -> str:
@@ -134,12 +154,12 @@ class FunctionWriter:
         writer = PatternWriter(self._code)
         slots = writer.interpreted(body.rule.pattern, self._redex(), {})
         for premise in body.premises:
-            slots = writer.interpreted(premise.pattern, self._subject(premise, slots), slots)
+            slots = writer.interpreted(premise.pattern, self._subject(body, premise, slots), slots)
         self._fire(body, slots)
 
-    def _subject(self, premise: form.Premise, slots: dict[str, Slot]) -> str:
+    def _subject(self, body: form.Body, premise: form.Premise, slots: dict[str, Slot]) -> str:
         code = self._code
-        subject = ValueWriter(code, slots).normal(premise.value)
+        subject = ValueWriter(code, slots, self._plan.proven(body.rule)).normal(premise.value)
         if not isinstance(premise.value, form.Normal) and code.recall(subject) == subject:
             code.line("leeway -= 1")
             code.line("if leeway < 0: poll()")
@@ -150,18 +170,15 @@ class FunctionWriter:
             self._fire(body, slots)
             return
         premise = body.premises[done]
-        subject = self._subject(premise, slots)
+        subject = self._subject(body, premise, slots)
         PatternWriter(self._code).whole(premise.pattern, subject, slots, partial(self._premises, body, done + 1))
 
     def _fire(self, body: form.Body, slots: dict[str, Slot]) -> None:
         code = self._code
-        writer, right = ValueWriter(code, slots), body.rule.right
+        writer, right = ValueWriter(code, slots, self._plan.proven(body.rule)), body.rule.right
         if slots[LOOSE].code and self._may_be_idle(right):
             require_progress(code, slots, f"{writer.value(right)} is {code.namespace.settled(self._redex())}")
-        code.line("fuel -= 1")
-        code.line("if fuel < 0: refuel()")
-        if self._variant.counting:
-            code.line(f"fired[{code.constant(body.rule)}] += 1")
+        count_step(code, body.rule, self._variant.counting)
         if self._kind == "o":
             code.line(f"return {writer.value(right)}")
         else:
@@ -180,14 +197,14 @@ class FunctionWriter:
                 for truth, branch in (("TRUE", then), ("FALSE", otherwise)):
                     with code.nested(f"if {condition} is {truth}"):
                         self._finish(writer, branch)
-                self._restart(writer.undecided(node, condition))
+                self._restart(writer, node, condition)
             case form.Arithmetic(node, otherwise):
                 for condition, folded in writer.foldings(node):
                     with code.nested(f"if {condition}"):
                         self._leave(folded)
                 self._finish(writer, otherwise)
             case form.Restart(node):
-                self._restart(writer.value(node))
+                self._restart(writer, node)
             case form.Call(callee, args) if callee.bounces and self._kind == "s":
                 self._leave(f"s{callee.number}, {row(writer.each(args))}")
             case form.Call(callee, args) if callee is self._function and callee.loops:
@@ -197,8 +214,8 @@ class FunctionWriter:
             case _:
                 self._leave(writer.normal(value))
 
-    def _restart(self, term: str) -> None:
-        self._leave(f"{'enter' if self._kind == 's' else 'normalise'}({term})")
+    def _restart(self, writer: ValueWriter, node: Expression, condition: str | None = None) -> None:
+        self._leave(writer.restarted(node, condition, "enter" if self._kind == "s" else "normalise"))
 
     def _inline_draft(self, head: Symbol, arity: int, arguments: str) -> str:
         """What `draft` does, without the call: most steps end by building one node."""

@@ -24,11 +24,18 @@ from funlog.compiler.trees import Goal, Known, Leaf, Tree, argument_patterns, de
 from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
 from funlog.syntax.notation import head_of
+from funlog.terms import Symbol
 
 
 def lower(plan: Plan, function: Function, interned: bool = False) -> Tree[form.Body]:
     """`interned` says that the back end can tell equal compounds by their identity."""
     return decide([Leaf(_goals(function, rule), _body(plan, rule)) for rule in function.rules], interned)
+
+
+def lower_items(plan: Plan, rule: LinkedRule, head: Symbol, nodes: list[Expression]) -> tuple[form.Value, ...]:
+    """Some arguments of `head` on the right side. Under a flat head they may be `Open`."""
+    lowering = _Lowering(plan, rule, rule.right)
+    return tuple(map(lowering.closed if plan.theory.is_free(head) else lowering.value, nodes))
 
 
 def _goals(function: Function, rule: LinkedRule) -> list[Goal]:

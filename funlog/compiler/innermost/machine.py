@@ -12,21 +12,23 @@ from contextlib import nullcontext, suppress
 from typing import Any
 
 from funlog.compiler.code import FILE_NAME, Code, Namespace
-from funlog.compiler.drafts import Draft, Settler, draft, draft_of_any
+from funlog.compiler.drafts import Draft, Settler, are_few_drafts, draft, draft_of_any
+from funlog.compiler.innermost.entrance import Entrance
 from funlog.compiler.innermost.functions import FunctionWriter, Variant
 from funlog.compiler.innermost.memo import Memo
 from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.stepping import Stepper
-from funlog.compiler.modulo.gathering import RACE, Closer, Gatherer, Open, raced
+from funlog.compiler.modulo.gathering import RACE, Closer, Open, raced
+from funlog.compiler.unsuited import Unsuited
 from funlog.engine.run import Run
 from funlog.errors import EvaluationError, LimitExceeded
 from funlog.evaluation.python import PythonCall
-from funlog.resources.budget import WIDE, too_deep
+from funlog.resources.budget import Budget, too_deep
 from funlog.resources.collector import collector_paused
 from funlog.resources.depth import call_deep, depth, is_too_deep
 from funlog.rules.rule import LinkedRule
-from funlog.terms import Symbol, Term, subterms
+from funlog.terms import Symbol, Term, compound
 
 _MOST_FUEL = 255  # Python keeps integers this small ready-made, so counting down allocates nothing
 _PATIENCE = 1024  # the turns that a loop takes before it is first suspected of going round in a circle
@@ -71,33 +73,21 @@ class Machine:
             values.update(settle=settler.settle, same=settler.same, equal=settler.equal)
             values.update(settle_all=settler.settle_all, same_items=settler.same_items)
             values.update(draft_of_any=draft_of_any, admitted=settler.admitted)
-        values.update(refuel=self._refuel, normalise=self._normalise, enter=self._enter, bounce=self._bounce)
-        heads = {*plan.theory.flat, *plan.theory.orderless, *plan.theory.identities}
         closer = Closer(values, self._rerun)
-        self._close = closer.close
-        self._gatherers = {head: self._gatherer(head, closer) for head in heads if plan.opens}
-        values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=self._gatherers, raced=raced)
+        self._entrance = entrance = Entrance(plan, self._namespace, settler, closer)
+        values.update(refuel=self._refuel, bounce=self._bounce, stopped_at=None)
+        values.update(normalise=entrance.normalise, enter=entrance.enter, known=entrance.known)
+        values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=entrance.gatherers, raced=raced)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
         calls_python = any(call and isinstance(call.apply, PythonCall) for call in calls)
         self._collector = nullcontext() if calls_python else collector_paused
         arities = {len(function.parameters) for function in self._functions} | {1}
-        self._spread = {arity: self._spreader(arity) for arity in arities}
         self._stub = {arity: self._stub_maker(arity) for arity in arities}
         for function in self._functions:
             values[f"f{function.number}"] = self._stub[len(function.parameters)](self._load, function)
             if function.bounces:
                 values[f"s{function.number}"] = self._stub[1](self._load_step, function)
-
-    def _gatherer(self, head: Symbol, closer: Closer) -> Gatherer:
-        function = self._plan.functions.get((head,))
-        builder = self._values[self._namespace.builder(head)]
-        return Gatherer(builder, f"f{function.number}" if function else "", closer)
-
-    def _spreader(self, arity: int) -> Any:
-        code = Code(self._namespace, "spread", "function, arguments")
-        code.line(f"return function({', '.join(f'arguments[{index}]' for index in range(arity))})")
-        return code.function()
 
     def _stub_maker(self, arity: int) -> Any:
         code = Code(self._namespace, "stub", "load, what")
@@ -142,16 +132,33 @@ class Machine:
                     raise
         except _Cycle:
             return None
-        except Handover:
+        except (Handover, Unsuited):
             self._forget_counts()
+            raise
+        except (LimitExceeded, KeyboardInterrupt):
+            run.last_term = self._last_call()
             raise
         finally:
             run.budget.steps += self._granted - max(values["fuel"], 0)
             values["clock"] -= values["fuel"]
-            values["budget"] = None
+            values["budget"] = values["stopped_at"] = None
             if run.stats is not None:
                 self._plan.report(run.stats, self._fired, self._stuck)
                 self._forget_counts()
+
+    def _last_call(self) -> Term | None:
+        """The innermost call that a stop has ended, if it is small enough to be built after the limit."""
+        if self._values["stopped_at"] is None:
+            return None
+        number, args = self._values["stopped_at"]
+        function = self._functions[number]
+        if not are_few_drafts(args):
+            return None
+        with Budget():
+            args = self._settler.settle_all(args)
+        if function.whole or function.is_atom or not isinstance(function.root, Symbol):
+            return args[0] if function.whole else function.root
+        return compound(function.root, args)
 
     def _forget_counts(self) -> None:
         self._fired.clear()
@@ -224,54 +231,10 @@ class Machine:
         self._values[f"misses{number}"] += _MISSES_PER_SETTLED * (settler.work - before)
         return key
 
-    def _rebuilt(self, term: Term, args: tuple[Term, ...]) -> Any:
-        if term.head is None or args == term.args:
-            return term
-        if self._plan.is_drafted(term.head) and len(args) <= WIDE:
-            return draft(term.shape_id, term.head, args)
-        return self._plan.theory.build(term.head, self._settler.settle_all(args) if self._plan.drafts else args)
-
-    def _enter(self, term: Term) -> object:
-        """Normalises the arguments, and leaves the root to the trampoline."""
-        if term.head in self._gatherers:
-            return self._normalise(term)
-        term = self._rebuilt(term, tuple([self._closed(self._normalise(argument)) for argument in term.args]))
-        function = self._plan.function_of(term)
-        if function and function.bounces:
-            return self._values[f"s{function.number}"], (term,) if function.whole else term.args
-        return self._at_root(term)
-
-    def _at_root(self, term: Term) -> Any:
-        function = self._plan.function_of(term)
-        return term if function is None else self._call(self._values[f"f{function.number}"], function, term)
-
-    def _call(self, version: Any, function: Function, term: Term) -> Any:
-        args = (term,) if function.whole else term.args
-        return self._spread[len(args)](version, args)
-
-    def _closed(self, value: Any) -> Any:
-        return self._close(value) if type(value) is Open else value
-
-    def _normalise(self, root: Term) -> Any:
-        """The normal form of a term of which nothing is known. It may be `Open`."""
-        if root.head is None:
-            return self._at_root(root)
-        budget, gatherers = self._values["budget"], self._gatherers
-        done: dict[Term, Any] = {}
-        for term in subterms(root):
-            budget.spend()
-            args = tuple([done[argument] for argument in term.args])
-            if term.head in gatherers:
-                done[term] = gatherers[term.head].regather(term, args)
-            else:
-                args = tuple([self._closed(item) for item in args]) if gatherers else args
-                done[term] = self._at_root(self._rebuilt(term, args))
-        return done[root]
-
     def _normal_form(self, term: Term) -> Any:
         """Independent steps are not taken in the plain engine's order, so that engine may meet another error first."""
         try:
-            return self._closed(self._normalise(term))
+            return self._entrance.closed(self._entrance.normalise((), term))
         except EvaluationError:
             with suppress(LimitExceeded):
                 if (result := self._stepper().normal_form(term)) is not None:
@@ -279,12 +242,12 @@ class Machine:
             raise
 
     def _rerun(self, term: Term) -> Any:
-        return self._normalise(self._stepper().until_collapse(term))
+        return self._entrance.normalise((), self._stepper().until_collapse(term))
 
     def _stepper(self) -> Stepper:
         def at_root(term: Term) -> Any:
             function = self._plan.function_of(term)
-            return function and self._call(self._version(function, "o"), function, term)
+            return function and self._entrance.call(self._version(function, "o"), function, term)
 
         return Stepper(at_root, self._plan.theory, self._values["budget"])
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from funlog.compiler.expressions import MAX_DEPTH
-from funlog.compiler.innermost.computing import ComputingRule, computing_rules, is_computable
+from funlog.compiler.innermost.circles import circles, leading_to
+from funlog.compiler.innermost.computing import ComputingRule
 from funlog.compiler.innermost.outlook import (
     branches,
     builds,
@@ -19,17 +20,15 @@ from funlog.compiler.modulo.outlook import collapse_of, extended_heads, head_of_
 from funlog.compiler.patterns import fits, loops_in
 from funlog.compiler.trees import argument_patterns, is_rigid
 from funlog.engine.stats import Stats
-from funlog.engine.strategy import Elementary, Linker, Strategy
-from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
+from funlog.engine.strategy import Elementary
+from funlog.evaluation.builtins import BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
 from funlog.matching.patterns import Application, Inside, Literal, Pattern, walk
-from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule
-from funlog.terms import FALSE, TRUE, Number, Symbol, Term, Theory, subterms
+from funlog.terms import FALSE, TRUE, Symbol, Term, Theory, subterms
 from funlog.terms.core import shape_of
 
-_MOST_PARAMETERS = 16
-_MOST_CLAUSES = 12
+MOST_PARAMETERS = 16
 
 
 class Function:
@@ -64,14 +63,14 @@ class Plan:
             if part := collapse_of(rule):
                 self._add(rule, part)
         self.opens = any(map(self.is_gathered, self.functions.values()))
-        self.drafts = all(map(_can_match_drafts, rules))
+        self.drafts = all(map(can_match_drafts, rules))
         self.unproven = {rule: unproven_names(rule, self.is_normal) for rule in rules}
         extended = extended_heads(rules) if self.opens else set()
         self.wrapped = {rule: self._wrapped_in(rule, extended) for rule in rules}
         self._find_circles()
 
     def _add(self, rule: LinkedRule, pattern: Pattern) -> None:
-        root, arity = _root(pattern)
+        root, arity = root_of(pattern)
         key: object = root
         if arity is not None:
             assert isinstance(root, Symbol)
@@ -86,6 +85,10 @@ class Plan:
         patterns = rule.patterns if self.opens else []
         found = (wrapped_names(pattern, extended, is_normal=pattern is not rule.pattern) for pattern in patterns)
         return {name: head for names in found for name, head in names if (head,) in self.functions}
+
+    def proven(self, rule: LinkedRule) -> set[str]:
+        """The variables that surely hold normal terms."""
+        return rule.kinds.keys() - self.unproven[rule] - self.wrapped[rule].keys()
 
     def is_gathered(self, function: Function) -> bool:
         """Whether it takes only one step, and is called by whoever closes an `Open`."""
@@ -152,23 +155,15 @@ class Plan:
                 # `continue` cannot leave the loops of a match.
                 if function in targets and (not fits(*patterns) or any(map(loops_in, patterns))):
                     function.bounces = True
-        self._find_openers(edges)
-        for function in filter(self.is_gathered, functions):
+        gathered = [function for function in functions if self.is_gathered(function)]
+        for function in filter(None, leading_to(gathered, edges)):
+            function.opens = True
+        for function in gathered:
             edges[function], function.bounces = set(), False
-        for circle in _strong_components(edges):
+        for circle in circles(edges):
             for member in filter(None, circle):
                 member.bounces |= len(circle) > 1
                 member.loops = member in edges[member] and not member.bounces
-
-    def _find_openers(self, edges: dict[Function | None, set[Function | None]]) -> None:
-        callers = _reversed(edges)
-        seen: set[Function | None] = set(filter(self.is_gathered, self.functions.values()))
-        reached = list(seen)
-        for callee in reached:
-            reached += (new := set(callers[callee]) - seen)
-            seen |= new
-        for function in filter(None, seen):
-            function.opens = True
 
     def _last_calls(self, node: Expression, rule: LinkedRule) -> Iterator[Function | None]:
         if node.op is Op.VARIABLE:
@@ -203,12 +198,12 @@ def _parts(rule: LinkedRule) -> Iterator[Pattern]:
     return (part for pattern in rule.patterns for part in walk(pattern))
 
 
-def _can_match_drafts(rule: LinkedRule) -> bool:
+def can_match_drafts(rule: LinkedRule) -> bool:
     """Contexts are handled by code that expects real terms."""
     return fits(*rule.patterns) and not any(isinstance(part, Inside) for part in _parts(rule))
 
 
-def _root(pattern: Pattern) -> tuple[Term, int | None]:
+def root_of(pattern: Pattern) -> tuple[Term, int | None]:
     """The atom, or the head with the number of its argument patterns."""
     if isinstance(pattern, Literal):
         return (pattern.term, None) if pattern.term.head is None else (pattern.term.head, len(pattern.term.args))
@@ -222,7 +217,7 @@ def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
         pattern = rule.pattern
         if head := head_of_pattern(collapse_of(rule)):
             heads.add(head)
-        wide = len(argument_patterns(pattern)) > _MOST_PARAMETERS
+        wide = len(argument_patterns(pattern)) > MOST_PARAMETERS
         if isinstance(pattern, Application) and (wide or not is_rigid(pattern)):
             heads.add(pattern.head)
         elif isinstance(pattern, Literal) and wide and pattern.term.head:
@@ -231,81 +226,3 @@ def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
             for root in (rule.right, *(clause.subject for clause in rule.clauses)):
                 heads |= {node.symbol for node in nodes(root) if any(item.op is Op.SPLICE for item in node.args)}
     return heads
-
-
-def _reversed(edges: dict[Function | None, set[Function | None]]) -> dict[Function | None, list[Function | None]]:
-    backwards: dict[Function | None, list[Function | None]] = {node: [] for node in edges}
-    for node, targets in edges.items():
-        for target in targets:
-            backwards[target].append(node)
-    return backwards
-
-
-def _strong_components(edges: dict[Function | None, set[Function | None]]) -> Iterator[list[Function | None]]:
-    """Kosaraju's two passes."""
-    backwards = _reversed(edges)
-    finished: list[Function | None] = []
-    unseen = set(edges)
-    waiting = [(node, False) for node in edges]
-    while waiting:
-        node, leaving = waiting.pop()
-        if leaving:
-            finished.append(node)
-        elif node in unseen:
-            unseen.remove(node)
-            waiting.append((node, True))
-            waiting += [(target, False) for target in edges[node]]
-    unseen = set(edges)
-    for node in reversed(finished):
-        if node in unseen:
-            unseen.remove(node)
-            component = [node]
-            for member in component:
-                component += (sources := unseen.intersection(backwards[member]))
-                unseen -= sources
-            yield component
-
-
-def plan_for(sources: list[Elementary], linker: Linker, normalises: Callable[[Strategy], bool]) -> Plan | None:
-    """None unless the rules are pure, each has a fixed head, and `where` clauses only normalise by them."""
-    linked = [source.linked(linker) for source in sources]
-    written = [rule for rule in linked if isinstance(rule, LinkedRule)]
-    rules: list[LinkedRule] = []
-    for rule in linked:
-        if isinstance(rule, LinkedComputation):
-            if not is_computable(rule, linker.environment):
-                return None
-            rules += computing_rules(rule, _shapes_in(written), linker)
-        elif isinstance(rule, LinkedRule) and _suits(rule, normalises):
-            rules.append(rule)
-        else:
-            return None
-    theory = linker.environment.theory
-    if any(head in ARITHMETIC and not isinstance(element, Number) for head, element in theory.identities.items()):
-        return None  # arithmetic might fold though an operand is no number
-    plan = Plan(rules, theory)
-    return plan if all(map(plan.is_normal, theory.identities.values())) else None
-
-
-def _shapes_in(rules: list[LinkedRule]) -> Iterator[tuple[Symbol, int]]:
-    """The heads that the rules rewrite or build, each with a number of arguments that is fit for parameters."""
-    roots = [_root(rule.pattern) for rule in rules if isinstance(rule.pattern, Application | Literal)]
-    built = [(node.symbol, len(node.args)) for rule in rules for root in rule.expressions() for node in nodes(root)]
-    for head, arity in (*roots, *built):
-        if isinstance(head, Symbol) and arity is not None and arity <= _MOST_PARAMETERS:
-            yield head, arity
-
-
-def _has_fixed_root(pattern: Pattern) -> bool:
-    """Numbers are taken to be normal."""
-    return isinstance(pattern, Application) or (isinstance(pattern, Literal) and not isinstance(pattern.term, Number))
-
-
-def _suits(rule: LinkedRule, normalises: Callable[[Strategy], bool]) -> bool:
-    part = collapse_of(rule)
-    if not _has_fixed_root(rule.pattern) or (part and (part.collapses or not _has_fixed_root(part))):
-        return False
-    clauses = rule.source.strategies
-    if len(clauses) > _MOST_CLAUSES or not all(map(normalises, clauses)):
-        return False
-    return all(expression.pure for expression in rule.expressions())

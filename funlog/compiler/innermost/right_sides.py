@@ -2,17 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
+from functools import partial
+
 from funlog.compiler.code import Code, row
 from funlog.compiler.expressions import ExpressionWriter, Slot, all_of
 from funlog.compiler.innermost import form
-from funlog.compiler.innermost.outlook import operands
+from funlog.compiler.innermost.outlook import nodes, operands
 from funlog.evaluation.expressions import Expression, Op
+from funlog.rules.rule import LinkedRule
 from funlog.terms import Symbol
+
+_VARIABLES = (Op.VARIABLE, Op.SPLICE)
+
+
+def count_step(code: Code, rule: LinkedRule, counting: bool) -> None:
+    code.line("fuel -= 1")
+    code.line("if fuel < 0: refuel()")
+    if counting:
+        code.line(f"fired[{code.constant(rule)}] += 1")
 
 
 class ValueWriter(ExpressionWriter):
-    def __init__(self, code: Code, slots: dict[str, Slot]) -> None:
+    """`proven` names the variables that hold normal terms."""
+
+    def __init__(self, code: Code, slots: dict[str, Slot], proven: Set[str]) -> None:
         super().__init__(code, slots)
+        self._proven = proven
         self._kept: dict[int, str] = {}
 
     def normal(self, value: form.Value) -> str:
@@ -33,20 +49,42 @@ class ValueWriter(ExpressionWriter):
             case form.Call(function, args):
                 return f"f{function.number}({', '.join(self.each(args))})"
             case form.Conditional(node, then, otherwise):
-                return self.conditional(node, self.normal(then), self.normal(otherwise), "normalise")
+                return self.conditional(node, self.normal(then), self.normal(otherwise), partial(self.restarted, node))
             case form.Arithmetic(node, otherwise):
                 text = self.normal(otherwise)
                 for condition, folded in reversed(self.foldings(node)):
                     text = f"({folded} if {condition} else {text})"
                 return text
             case form.Restart(node):
-                return f"normalise({self.value(node)})"
+                return self.restarted(node)
             case form.Keep(number, kept):
                 text = self.normal(kept)
                 self._kept[number] = self.code.fresh()
                 return f"({self._kept[number]} := {text})"
             case form.Kept(number):
                 return self._kept[number]
+
+    def restarted(self, node: Expression, condition: str | None = None, by: str = "normalise") -> str:
+        """The normal form of the value of `node`, or of a conditional whose `condition` is no boolean."""
+        code, slots, terms, runs = self.code, dict(self.slots), [], []
+        for name, op in {item.symbol.name: item.op for item in nodes(node) if item.op in _VARIABLES}.items():
+            if name in self._proven and op is Op.VARIABLE:
+                terms.append(code.recall(slots[name].code))
+            elif name in self._proven and slots[name].ordered:  # the view that is marked must be the one that is used
+                held = code.fresh()
+                runs.append(f"({held} := {code.recall(slots[name].code)})")
+                slots[name] = slots[name]._replace(code=held)
+        writer = ExpressionWriter(code, slots)
+        known = f"known({row(terms)}, {row(runs)})" if terms or runs else "()"
+        return f"{by}({known}, {writer.undecided(node, condition) if condition else writer.value(node)})"
+
+    def items(self, head: Symbol, args: tuple[form.Value, ...]) -> str:
+        """The terms that `args` come to as arguments of `head`."""
+        namespace, pieces = self.code.namespace, self._pieces_of(head, args)
+        if head in namespace.values["gatherers"]:
+            pieces = f"{self._gatherer(head)}.closed({pieces})"
+        items = f"{namespace.builder(head)}.arguments({pieces})"
+        return f"admitted({items})" if namespace.drafts else items
 
     def _pieces_of(self, head: Symbol, args: tuple[form.Value, ...]) -> str:
         return row([self.piece(head, item[0]) if form.is_sequence(item) else self.normal(item) for item in args])  # type: ignore[arg-type]
@@ -76,5 +114,5 @@ class ValueWriter(ExpressionWriter):
         needs: list[str] = []
         on_integers = self.on_integers(node, needs)
         numbers = [self.is_number(leaf) for leaf in operands(node) if leaf.op in (Op.VARIABLE, Op.SPLICE)]
-        general = (all_of(numbers), f"normalise({self.interpreted(node)})")
+        general = (all_of(numbers), f"normalise((), {self.interpreted(node)})")
         return [(all_of(needs), f"integer({on_integers})"), general] if on_integers else [general]

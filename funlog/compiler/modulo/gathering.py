@@ -103,13 +103,9 @@ class Gatherer:
         """For the value of a variable that may have taken several arguments."""
         return Open(self, self.head, None, value) if value.head is self.head else value
 
-    def _gather_open(self, pieces: tuple[Any, ...], busy: tuple[int, ...]) -> Any:
-        builder, under = self._builder, self._under
-        if builder.identity is not None and len(left := self._remaining(pieces)) == 1:
-            is_from_the_start = not busy or busy == tuple(left)
-            if is_from_the_start and type(pieces[left[0]]) is Open:
-                return pieces[left[0]]
-        closed = []
+    def closed(self, pieces: tuple[Any, ...]) -> list[Any]:
+        """The pieces, each `Open` one as a normal form or as arguments to splice."""
+        closed, under = [], self._under
         for piece in pieces:
             if type(piece) is Open:
                 if piece.head is not under:
@@ -117,6 +113,15 @@ class Gatherer:
                 if type(piece) is Open:
                     piece = piece.term if piece.items is None else piece.items
             closed.append(piece)
+        return closed
+
+    def _gather_open(self, pieces: tuple[Any, ...], busy: tuple[int, ...]) -> Any:
+        builder = self._builder
+        if builder.identity is not None and len(left := self._remaining(pieces)) == 1:
+            is_from_the_start = not busy or busy == tuple(left)
+            if is_from_the_start and type(pieces[left[0]]) is Open:
+                return pieces[left[0]]
+        closed = self.closed(pieces)
         result = self.gather_closed(closed)
         if builder.identity is not None and len(left := self._remaining(closed)) < 2:
             last = [(pieces[place], closed[place]) for place in left or range(len(pieces))]

@@ -38,7 +38,7 @@ class RootSweeps:
 
 
 def _write_step(code: Code, rule: LinkedRule, slots: dict[str, Slot], head: Symbol, nodes: list[Expression]) -> str:
-    code.line(f"items = {ExpressionWriter(code, slots).items_under(head, nodes)}")
+    code.line(f"items = {code.namespace.builder(head)}.arguments({ExpressionWriter(code, slots).pieces(head, nodes)})")
     for line in COUNT_STEP:
         code.line(line)
     return "items"

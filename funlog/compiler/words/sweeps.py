@@ -51,7 +51,8 @@ class Sweep:
             start, stop = max(unknown[0] - margin, 0), min(unknown[1] + margin, size)
             buffer = _Buffer(part(items, start, stop), start, size - stop)
             is_normal = self._rewrite(buffer, budget)
-            items = joined(joined(part(items, 0, start), buffer.items()), part(items, stop, size))
+            if buffer.is_changed:
+                items = joined(joined(part(items, 0, start), buffer.items()), part(items, stop, size))
             if is_normal is False:
                 return items, False
             unknown, margin = None if is_normal else (start, start + buffer.size), 2 * margin
@@ -148,13 +149,14 @@ class _Buffer:
     `before` and `after` count the items of the sequence that are not in the buffer.
     """
 
-    __slots__ = ("after", "before", "cells", "gap", "gap_start", "outside", "size")
+    __slots__ = ("after", "before", "cells", "gap", "gap_start", "is_changed", "outside", "size")
 
     def __init__(self, items: Items, before: int, after: int) -> None:
         charge(len(items))
         self.cells: list[Any] = list(whole(items))
         self.size = len(self.cells)
         self.gap_start = self.gap = 0
+        self.is_changed = False
         self.before, self.after, self.outside = before, after, before + after
 
     def has_room_for(self, slider: Slider) -> bool:
@@ -176,6 +178,7 @@ class _Buffer:
 
     def replace(self, place: int, count: int, new: Items) -> None:
         """`place` is not before the gap."""
+        self.is_changed = True
         if growth := len(new) - count:
             if self.gap:
                 self.move_gap(place)

@@ -1,0 +1,121 @@
+"""Decides which rules the normaliser takes. The others get stand-ins, so that they cost nothing until they are met."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+
+from funlog.compiler.innermost.computing import ComputingRule, computing_rules
+from funlog.compiler.innermost.outlook import nodes
+from funlog.compiler.innermost.plan import MOST_PARAMETERS, Plan, can_match_drafts, root_of
+from funlog.compiler.modulo.outlook import collapse_of
+from funlog.compiler.unsuited import Unsuited
+from funlog.engine.strategy import Elementary, Linker, Strategy
+from funlog.evaluation.builtins import ARITHMETIC, Function
+from funlog.evaluation.expressions import Expression, Op
+from funlog.matching.patterns import ATOM_KINDS, Application, Blank, Either, Literal, Pattern
+from funlog.rules.compute import LinkedComputation
+from funlog.rules.rule import LinkedRule, MatchingRule, Rule
+from funlog.terms import Arity, Number, Symbol, Theory, forms
+
+_MOST_CLAUSES = 12
+_OUTLINE_DEPTH = 2
+_OUTLINE_WIDTH = 4
+
+
+def plans_for(sources: list[Elementary], linker: Linker, normalises: Callable[[Strategy], bool]) -> Iterator[Plan]:
+    """The quickest first. Each is for when the one before has raised `Unsuited`.
+
+    `normalises` tells whether the strategy of a `where` clause is the normalisation by these same rules.
+    """
+    theory, rules = linker.environment.theory, _matching_rules(sources, linker)
+    # Arithmetic with another identity might fold though an operand is no number.
+    if not rules or any(head in ARITHMETIC and not isinstance(e, Number) for head, e in theory.identities.items()):
+        return
+    suited = {rule for rule in rules if isinstance(rule, LinkedRule) and _suits(rule, normalises)}
+    quick = set(filter(can_match_drafts, suited))
+    for taken in [quick] if quick == suited else [quick, suited]:
+        admitted: list[LinkedRule] = []
+        for rule in rules:
+            admitted += [rule] if isinstance(rule, LinkedRule) and rule in taken else _stand_ins(rule, linker)
+        if all(map(_has_fixed_roots, admitted)):
+            plan = Plan(admitted, theory)
+            if all(map(plan.is_normal, theory.identities.values())):
+                yield plan
+
+
+def _matching_rules(sources: list[Elementary], linker: Linker) -> list[MatchingRule]:
+    """Empty if one of them is of another kind."""
+    linked = [source.linked(linker) for source in sources]
+    written = [rule for rule in linked if isinstance(rule, LinkedRule)]
+    rules: list[MatchingRule] = []
+    for rule in linked:
+        if isinstance(rule, LinkedComputation):
+            rules += computing_rules(rule, _shapes_in(written), linker)
+        elif isinstance(rule, MatchingRule):
+            rules.append(rule)
+        else:
+            return []
+    return rules
+
+
+def _shapes_in(rules: list[LinkedRule]) -> Iterator[tuple[Symbol, int]]:
+    """The heads that the rules rewrite or build, each with a number of arguments that is fit for parameters."""
+    roots = [root_of(rule.pattern) for rule in rules if isinstance(rule.pattern, Application | Literal)]
+    built = [(node.symbol, len(node.args)) for rule in rules for root in rule.expressions() for node in nodes(root)]
+    for head, arity in (*roots, *built):
+        if isinstance(head, Symbol) and arity is not None and arity <= MOST_PARAMETERS:
+            yield head, arity
+
+
+def _suits(rule: LinkedRule, normalises: Callable[[Strategy], bool]) -> bool:
+    clauses = rule.source.strategies
+    if len(clauses) > _MOST_CLAUSES or not all(map(normalises, clauses)):
+        return False
+    if isinstance(rule, ComputingRule) and not rule.is_complete:
+        return False
+    return _has_fixed_roots(rule) and all(expression.pure for expression in rule.expressions())
+
+
+def _has_fixed_roots(rule: LinkedRule) -> bool:
+    part = collapse_of(rule)
+    return _is_fixed(rule.pattern) and not (part and (part.collapses or not _is_fixed(part)))
+
+
+def _is_fixed(pattern: Pattern) -> bool:
+    """Numbers are taken to be normal."""
+    return isinstance(pattern, Application) or (isinstance(pattern, Literal) and not isinstance(pattern.term, Number))
+
+
+def _stand_ins(rule: MatchingRule, linker: Linker) -> Iterator[LinkedRule]:
+    """Rules that raise `Unsuited` wherever `rule` may match."""
+    for pattern in _root_outlines(rule.pattern, linker.environment.theory):
+        stand_in = LinkedRule(Rule(forms.HOLE, forms.HOLE), linker)
+        stand_in.pattern = pattern
+        pattern.guards = (Expression(Op.CALL, forms.HOLE, function=Function(_give_up)),)
+        yield stand_in
+
+
+def _give_up() -> None:
+    raise Unsuited
+
+
+def _root_outlines(root: Pattern, theory: Theory) -> Iterator[Pattern]:
+    for pattern in root.parts if isinstance(root, Either) else [root]:
+        if isinstance(pattern, Blank) and (head := pattern.head_test) and head not in ATOM_KINDS:
+            yield Application(head, [Blank(Arity.ANY, None)], head in theory.flat, head in theory.orderless)
+        else:
+            yield _outline(pattern, _OUTLINE_DEPTH)
+
+
+def _outline(pattern: Pattern, depth: int) -> Pattern:
+    """A small pattern with no names or guards, which matches all that `pattern` does."""
+    if isinstance(pattern, Application) and depth:
+        written = pattern.parts if len(pattern.parts) <= _OUTLINE_WIDTH else [Blank(Arity.ANY, None)]
+        parts = [_outline(part, depth - 1) for part in written]
+        made = Application(pattern.head, parts, pattern.flat, pattern.orderless, pattern.identity)
+        made.collapses = pattern.collapses
+        return made
+    kept = copy.copy(pattern) if isinstance(pattern, Literal | Blank) else Blank(pattern.arity, None)
+    kept.names = kept.guards = ()
+    return kept
