@@ -88,7 +88,7 @@ class Compiler(PlainLinker):
                 waiting.append((part.step, labels, True))
             elif isinstance(part, Ref) and part.name not in labels and len(labels) < _LONGEST_ALIAS_CHAIN:
                 body = self.lookup(part.name, part.arguments, part.at)
-                waiting.append((body, labels | {part.name}, is_extended and not self.is_recursive(part.name)))
+                waiting.append((body, labels | {part.name}, is_extended))
             elif part != Fail:
                 return None
         return None if waiting or not rules else rules

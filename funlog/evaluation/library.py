@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from itertools import chain
 from operator import attrgetter
 from typing import Any
 
 from funlog.errors import LimitExceeded
 from funlog.evaluation.builtins import Function
-from funlog.resources.budget import charge
+from funlog.resources.budget import charge, paced
 from funlog.resources.limits import MAX_FILE_BYTES
-from funlog.terms import LIST, Integer, Number, String, Symbol, Term, Theory, fold, integer, number
+from funlog.terms import LIST, Integer, Number, String, Symbol, Term, Theory, compound, fold, integer, number
 from funlog.terms.measure import size
+from funlog.terms.views import View, joined
 
 # What each library declares, besides switching on the functions.
 LIBRARIES: dict[str, dict[str, Any]] = {
@@ -67,6 +68,9 @@ def _size(*args: Term) -> Term | None:
 
 def _join(theory: Theory, *args: Term) -> Term | None:
     if all(item.head is LIST for item in args):
+        if theory.is_free(LIST):
+            runs = [item.stored_args if isinstance(item.stored_args, View) else item.args for item in paced(args)]
+            return compound(LIST, reduce(joined, runs, ()))
         charge(sum(len(item.args) for item in args))
         return theory.build(LIST, tuple(chain.from_iterable(item.args for item in args)))
     texts = [item.value for item in args if isinstance(item, String)]

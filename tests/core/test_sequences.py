@@ -180,6 +180,7 @@ RECURSIONS = {
 NESTED = {
     "sum": (["s([]) :> 0", "s([x_, r___]) :> x + s([r])"], "s([{}])", sum),
     "maximum": (["s([]) :> 0", "s([x_, r___]) :> Max(x, s([r]))"], "s([{}])", max),
+    "join": (["s([]) :> []", "s([x_, r___]) :> Join(s([r]), [x])"], "s([{}])", lambda row: row[::-1]),
     "premise": (["s([]) :> 0", "s([x_, r___]) :> x + k where k_ := Innermost(r | Compute) @ s([r])"], "s([{}])", sum),
 }
 CLAUSES = {

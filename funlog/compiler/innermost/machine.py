@@ -77,6 +77,8 @@ class Machine:
         self._entrance = entrance = Entrance(plan, self._namespace, settler, closer)
         values.update(refuel=self._refuel, bounce=self._bounce, stopped_at=None)
         values.update(normalise=entrance.normalise, enter=entrance.enter, known=entrance.known)
+        if variant.counting:  # machine code looks at known terms again, and both tiers count the same attempts
+            values["known"] = lambda terms, runs: ()
         values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=entrance.gatherers, raced=raced)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
