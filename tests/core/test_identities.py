@@ -172,3 +172,16 @@ def test_programs_and_rules_survive_pickling():
     made = Program(include=["algebra"], inert=["Min"]), strategy("f(k_. * x, n_:-2) :> [k, Abs(n), Min(1, 2)]")
     program, copied = pickle.loads(pickle.dumps(made))
     assert shown(copied, "f(x + 0)", program) == ["[1, 2, Min(1, 2)]"]
+
+
+@pytest.mark.parametrize("label", ["through", "Extended(direct)", "Extended(again)"])
+def test_a_recursive_label_is_extended(label, compiled, tmp_path):
+    text = """
+rule r: m(j_, t_) + m(k_, t_) :> m(s, t) where s_ := through @ j + k
+strategy through = Innermost(Extended(r))
+rule direct: m(j_, t_) + m(k_, t_) :> m(s, t) where s_ := Try(Extended(direct)) @ j + k
+strategy again = IfThenElse(r, again, Id)
+"""
+    (path := tmp_path / "recursive.fl").write_text(text, encoding="utf-8")
+    program = load(path, program=Program(include=["algebra"]))
+    assert shown(label, "m(1, a) + z + m(2, a)", program, compiled=compiled) == ["z + m(3, a)"]
