@@ -18,11 +18,12 @@ from funlog.terms import Term
 
 
 class CompiledClauses(LinkedRule):
-    """`rule`, taking bindings in which a sequence may be a view."""
+    """`rule`, taking bindings in which a sequence may be a view. The rests of orderless terms in `slots` stay rests."""
 
-    def __init__(self, rule: LinkedRule, namespace: Namespace) -> None:
+    def __init__(self, rule: LinkedRule, namespace: Namespace, slots: Mapping[str, Slot]) -> None:
         vars(self).update(vars(rule))
         self._namespace = namespace
+        self._rests = {name: slot.under for name, slot in slots.items() if slot.pool}
         self._evaluator = cache(self._write_evaluator)
         self._matcher = cache(self._write_matcher)
 
@@ -43,7 +44,7 @@ class CompiledClauses(LinkedRule):
         known = {name: self._slot(code, name) for name in names}
 
         def write(slots: dict[str, Slot]) -> None:
-            code.line(f"yield {shared_bindings(code, slots)}")
+            code.line(f"yield {self.shared_bindings(code, slots)}")
 
         if fits(pattern):
             PatternWriter(code).whole(pattern, "t", known, write)
@@ -53,9 +54,13 @@ class CompiledClauses(LinkedRule):
 
     def _slot(self, code: Code, name: str) -> Slot:
         value = f"bindings[{code.constant(name)}]"
+        if name in self._rests:
+            return Slot(f"tuple({value})", f"len({value})", pool=value, under=self._rests[name])
         return Slot(value, f"len({value})" if self.kinds.get(name) is Kind.SEQUENCE else None)
 
-
-def shared_bindings(code: Code, slots: Mapping[str, Slot]) -> str:
-    entries = [f"{code.constant(name)}: {code.recall(slot.code)}" for name, slot in slots.items() if name[0] != HIDDEN]
-    return "{" + ", ".join(entries) + "}"
+    def shared_bindings(self, code: Code, slots: Mapping[str, Slot]) -> str:
+        values = {name: (name in self._rests and slot.pool) or slot.code for name, slot in slots.items()}
+        entries = [
+            f"{code.constant(name)}: {code.recall(value)}" for name, value in values.items() if name[0] != HIDDEN
+        ]
+        return "{" + ", ".join(entries) + "}"

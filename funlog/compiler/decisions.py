@@ -76,7 +76,7 @@ class TreeWriter(Generic[B]):
                 write()
 
     def _leaf(self, row: Row) -> None:
-        writer = PatternWriter(self._code, Usage(row.pattern, row.first_of))
+        writer = PatternWriter(self._code, Usage(row.pattern, row.first_of, is_left_side=True))
 
         def solve(goal: Goal, then: Then, match: Match) -> None:
             subject = self._subject(goal.place)

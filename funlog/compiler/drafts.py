@@ -12,7 +12,9 @@ from typing import Any
 from funlog.evaluation import builtins
 from funlog.resources.budget import ITEMS_PER_POLL, WIDE, charge
 from funlog.terms import Symbol, Term, compound
+from funlog.terms.bags import Bag
 from funlog.terms.core import shape_of
+from funlog.terms.wide import bag_compound
 
 # Beyond this many nodes, comparing settles both sides, which makes the next comparison immediate.
 _LONGEST_COMPARISON = 48
@@ -20,7 +22,10 @@ _NODES_PER_POLL = 1024
 
 
 class Draft:
-    """More than `WIDE` arguments may be a view, and are never drafts. So a long list is settled at once."""
+    """More than `WIDE` arguments may be a view, and are never drafts. So a long list is settled at once.
+
+    The arguments of an orderless head are never drafts either, and may be a bag.
+    """
 
     __slots__ = ("args", "head", "settled", "shape_id")
     shape_id: object
@@ -79,7 +84,7 @@ class Settler:
         waiting = [] if root.settled else [root]
         while waiting:
             node = waiting[-1]
-            if len(node.args) <= WIDE:
+            if type(node.args) is tuple and len(node.args) <= WIDE:
                 args = []
                 for item in node.args:
                     if type(item) is not Draft:
@@ -92,7 +97,7 @@ class Settler:
                 if waiting[-1] is not node:
                     continue
                 node.args = tuple(args)  # so that the drafts below it can be freed
-            node.settled = compound(node.head, node.args)
+            node.settled = (bag_compound if type(node.args) is Bag else compound)(node.head, node.args)
             waiting.pop()
             self.work += 1
             if not self.work % _NODES_PER_POLL:

@@ -9,7 +9,6 @@ from itertools import chain
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.compiler.guards import Guards, Match, Then
-from funlog.compiler.modulo.pools import doubt
 from funlog.compiler.modulo.unordered import AGENDA, UnorderedWriter
 from funlog.compiler.modulo.usage import Usage
 from funlog.compiler.sizes import fits as fits
@@ -33,6 +32,7 @@ from funlog.matching.patterns import (
 )
 from funlog.resources.budget import WIDE, paced
 from funlog.terms import Arity
+from funlog.terms.bags import Bag
 from funlog.terms.core import shape_of
 
 # Among the slots of a left side's match: the condition under which it is loose. Empty if it never is.
@@ -56,6 +56,8 @@ class PatternWriter:
 
     def finish(self, then: Callable[[dict[str, Slot]], None], match: Match) -> None:
         match.guards.test_rest(self.code, match.slots)
+        if self._usage and self._usage.is_left_side and not self._usage.first_only:
+            _doubt(self.code, match.slots)  # later matches may be wanted
         then({LOOSE: Slot(" or ".join(match.loose)), **match.slots})
 
     def interpreted(self, pattern: Pattern, subject: str, slots: dict[str, Slot]) -> dict[str, Slot]:
@@ -164,6 +166,8 @@ class PatternWriter:
         parts = parent.parts[first:]
         stretching = any(self._stretches(parent, part) for part in parts)
         items = items or code.local(f"{subject}.stored_args")
+        if first and code.namespace.theory.orderless:
+            items = code.local(f"{items}.items() if type({items}) is {code.constant(Bag)} else {items}")
         size = code.local(f"len({items})")
         code.require(f"{size} {'>=' if stretching else '=='} {minimum(parts)}")
         self._ordered(parent, first, items, size, "0", then, match)
@@ -268,9 +272,14 @@ class PatternWriter:
 def require_progress(code: Code, slots: dict[str, Slot], is_unchanged: str) -> None:
     """Passes over a loose match that would give the subject back."""
     with code.nested(f"if ({slots[LOOSE].code}) and {is_unchanged}"):
-        if AGENDA in slots:
-            code.line(f"{code.constant(doubt)}({slots[AGENDA].code})")
+        _doubt(code, slots)
     code.open("else")
+
+
+def _doubt(code: Code, slots: dict[str, Slot]) -> None:
+    """Keeps the item that is being tried on its agenda."""
+    if AGENDA in slots:
+        code.line(f"if type({slots[AGENDA].code}) is not tuple: {slots[AGENDA].code}.held.asked = None")
 
 
 def _plus(position: str, offset: int) -> str:

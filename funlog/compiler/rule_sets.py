@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from itertools import repeat
 from typing import Any
 
-from funlog.compiler.clauses import CompiledClauses, shared_bindings
+from funlog.compiler.clauses import CompiledClauses
 from funlog.compiler.code import Code, Namespace
 from funlog.compiler.decisions import Row, write_tree
 from funlog.compiler.expressions import ExpressionWriter, Slot
@@ -118,7 +118,8 @@ def _write_states(code: Code, rule: MatchingRule, slots: dict[str, Slot]) -> Non
         code.line(f"yield run.step({code.constant(rule.source)}, t, result, {{}}, pending)")
         return
     if isinstance(rule, LinkedRule):
-        _write_proceeding(code, CompiledClauses(rule, code.namespace), slots, shared_bindings(code, slots))
+        clauses = CompiledClauses(rule, code.namespace, slots)
+        _write_proceeding(code, clauses, slots, clauses.shared_bindings(code, slots))
     else:
         _write_matches(code, rule, slots)
 

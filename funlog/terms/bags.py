@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
+from sys import maxsize
 from typing import Any, TypeAlias
 
 from funlog.resources.budget import WIDE, charge, paced
@@ -26,28 +27,23 @@ _LONGEST_PATCH = 16
 
 
 class Bag:
-    """`parent` with `changes`. The bags of one lineage share its `origin`, the counts of the first of them.
+    """`parent` with `changes`. The bags of one lineage share its `origin`, the counts of the first of them."""
 
-    Equal bags have the same `fingerprint`, and others seldom do. So many of the items are `numbers`.
-    """
-
-    __slots__ = ("changes", "copy", "depth", "fingerprint", "numbers", "origin", "parent", "size", "wear")
+    __slots__ = ("changes", "copy", "depth", "origin", "parent", "size", "tallied", "wear")
     origin: Counts
+    depth: int
 
     def __init__(self, changes: Counts, size: int, parent: Any = None, wear: int = 0) -> None:
-        self.changes, self.size, self.parent, self.wear = changes, size, parent, wear
+        self.changes = changes
+        self.size = size
+        self.parent = parent
+        self.wear = wear
         self.copy: tuple[Term, ...] | None = None
+        self.tallied: tuple[int, int] | None = None
         if parent is None:
-            self.origin, self.depth, fingerprint, numbers = changes, 0, 0, 0
+            self.origin, self.depth = changes, 0
         else:
             self.origin, self.depth = parent.origin, parent.depth + 1
-            fingerprint, numbers = parent.fingerprint, parent.numbers
-        for item, count in changes.items() if len(changes) <= WIDE else paced(list(changes.items())):
-            address = id(item)
-            fingerprint += address * address * count  # addresses come in even steps, so plain sums would often agree
-            if isinstance(item, Number):
-                numbers += count
-        self.fingerprint, self.numbers = fingerprint, numbers
 
     @classmethod
     def of(cls, items: tuple[Term, ...]) -> Bag:
@@ -64,6 +60,22 @@ class Bag:
         if wear > _LEAST_WEAR and wear - _LEAST_WEAR > _WEAR_PER_ITEM * min(size, len(self.origin)):
             return Bag(add_counts(self.counts(), changes, 1), size)
         return Bag(changes, size, self, wear)
+
+    def tally(self) -> tuple[int, int]:
+        """A fingerprint, in which unequal bags seldom agree, and how many of the items are numbers."""
+        versions, bag = [], self
+        while bag is not None and bag.tallied is None:
+            versions.append(bag)
+            bag = bag.parent
+        tallied = fingerprint, numbers = (0, 0) if bag is None else bag.tallied
+        for bag in paced(versions[::-1]):
+            for item, count in _paced(bag.changes):
+                address = id(item)
+                fingerprint += address * address * count  # addresses come in even steps, so plain sums would agree
+                if isinstance(item, Number):
+                    numbers += count
+            tallied = bag.tallied = fingerprint, numbers
+        return tallied
 
     def counts(self) -> Counts:
         """A new dict."""
@@ -128,9 +140,20 @@ class Bag:
         return self.items()[place]
 
 
+def expect_length(size: int) -> int:
+    """Equal items take no room in a bag, but their number must be one that `len` can give."""
+    if size > maxsize:
+        expect_room(size)
+    return size
+
+
 def _spread(counts: Counts) -> tuple[Term, ...]:
     distinct = in_order(counts)
     return tuple(chain.from_iterable(map(repeat, distinct, map(counts.__getitem__, distinct))))
+
+
+def _paced(counts: Counts) -> Iterable[tuple[Term, int]]:
+    return counts.items() if len(counts) <= WIDE else paced(list(counts.items()))
 
 
 def counted(items: Sequence[Term], weight: int = 1) -> Counts:
@@ -141,7 +164,7 @@ def counted(items: Sequence[Term], weight: int = 1) -> Counts:
 
 
 def add_counts(counts: Counts, more: Counts, weight: int) -> Counts:
-    for item, count in more.items() if len(more) <= WIDE else paced(list(more.items())):
+    for item, count in more.items() if len(more) <= WIDE else _paced(more):
         if total := counts.get(item, 0) + weight * count:
             counts[item] = total
         else:

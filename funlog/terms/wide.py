@@ -82,7 +82,7 @@ def bag_of(term: Any) -> Bag:
 
 
 def _bag_mark(head: Symbol, bag: Bag) -> tuple[object, ...]:
-    return head, bag.size, bag.fingerprint
+    return head, bag.size, bag.tally()[0]
 
 
 def _member(mark: tuple[object, ...], head: Symbol, items: Items | Bag) -> Compound:

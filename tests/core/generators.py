@@ -174,6 +174,19 @@ LAWS = [
     *["(a + y_) * r___ :> Times(y, r) + Times(r)", "v(x_ + r___) /; FreeQ(x, a) :> Plus(r) * x", "u(x_) + v(x_) :> x"],
     *["x_Symbol + y_Symbol /; x != y :> u(y) + x where b := normal @ v(x)", "u(x_) + n__Number :> Plus(n)"],
     *["x_Number + y_Number /; 1 / x > y :> y", "w(k_:1 * x_) :> k * w(x)", "c * x_:2 :> x * c", "c + y_ :> y"],
+    *[
+        "u(x_) + y_ /; y == x :> v(y)",
+        "u(x_) * v(y_) /; y == 2 / x :> x",
+        "x_ /; x == u(c) :> b + b",
+        "h_(x_, c, r___) :> h(r)",
+    ],
+    *[
+        "a + a :> b",
+        "b + b + b :> a",
+        "v(x_) :> x + x + x + x + x + x",
+        "u(x_) :> v(v(x))",
+        "a + b + r___ :> c + r + b",
+    ],
 ]
 
 

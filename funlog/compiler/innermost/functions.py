@@ -19,6 +19,8 @@ from funlog.compiler.innermost import form
 from funlog.compiler.innermost.lowering import lower
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.right_sides import ValueWriter, count_step
+from funlog.compiler.modulo.repeats import keeps_rest, most_picks
+from funlog.compiler.modulo.unordered import AGENDA
 from funlog.compiler.patterns import LOOSE, PatternWriter, require_progress
 from funlog.compiler.rule_sets import blaming
 from funlog.compiler.trees import Leaf
@@ -32,6 +34,7 @@ from funlog.terms.core import shape_of
 # A loop looks up every state but stores only some, and only so many: a later run of it soon comes to one of those.
 _STORE_EVERY = 24
 _MOST_STORED = 128
+_COST_MODULO = 12  # for the memo: what it takes to match and build under a theory, in steps
 
 
 class Variant(NamedTuple):
@@ -47,6 +50,7 @@ class FunctionWriter:
         self._function = function
         self._variant = variant
         self._kind = kind
+        self._picks = most_picks(function.rules, function.root) if plan.is_gathered(function) else None
         self._number = function.number
         self._parameters = ", ".join(function.parameters)
         self._key = function.parameters[0] if len(function.parameters) == 1 else row(function.parameters)
@@ -74,6 +78,8 @@ class FunctionWriter:
             code.line(f"key = {self._key}")
             self._look_up("key", "return found[0]")
             code.line("began = clock - fuel")
+        if self._plan.is_gathered(function):
+            code.line(f"clock += {_COST_MODULO}")
         if function.bounces and self._kind in "pm":
             self._leave(f"bounce(s{number}, {row(function.parameters)})")
             return
@@ -181,6 +187,8 @@ class FunctionWriter:
         count_step(code, body.rule, self._variant.counting)
         if self._kind == "o":
             code.line(f"return {writer.value(right)}")
+        elif self._picks and AGENDA in slots and keeps_rest(body.rule):
+            self._leave(f"repeated({slots[AGENDA].code}, {self._picks}, {writer.normal(body.result)})")
         else:
             self._finish(writer, body.result)
 

@@ -20,6 +20,7 @@ from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.stepping import Stepper
 from funlog.compiler.modulo.gathering import RACE, Closer, Open, raced
+from funlog.compiler.modulo.repeats import repeated
 from funlog.compiler.unsuited import Unsuited
 from funlog.engine.run import Run
 from funlog.errors import EvaluationError, LimitExceeded
@@ -80,6 +81,7 @@ class Machine:
         if variant.counting:  # machine code looks at known terms again, and both tiers count the same attempts
             values["known"] = lambda terms, runs: ()
         values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=entrance.gatherers, raced=raced)
+        values.update(repeated=repeated if memo else lambda pool, picks, result: result)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
         calls_python = any(call and isinstance(call.apply, PythonCall) for call in calls)

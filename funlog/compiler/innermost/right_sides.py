@@ -114,5 +114,6 @@ class ValueWriter(ExpressionWriter):
         needs: list[str] = []
         on_integers = self.on_integers(node, needs)
         numbers = [self.is_number(leaf) for leaf in operands(node) if leaf.op in (Op.VARIABLE, Op.SPLICE)]
-        general = (all_of(numbers), f"normalise((), {self.interpreted(node)})")
+        has_rest = any(item.op is Op.SPLICE for item in node.args)  # which the plain evaluator would write out
+        general = (all_of(numbers), f"normalise((), {(self.value if has_rest else self.interpreted)(node)})")
         return [(all_of(needs), f"integer({on_integers})"), general] if on_integers else [general]

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from sys import maxsize
 from typing import Any
 
-from funlog.compiler.drafts import Draft, draft_of_any, shapes_of
+from funlog.compiler.drafts import Draft, draft, draft_of_any, shapes_of
 from funlog.compiler.modulo import pools
+from funlog.compiler.modulo.pools import Rest
 from funlog.compiler.modulo.store import KNOWN_KEY
 from funlog.evaluation.builtins import Function
-from funlog.resources.budget import WIDE, charge, paced
-from funlog.terms import Number, Symbol, Theory, compound, sort_key
-from funlog.terms.bags import Bag, add_counts, counted
-from funlog.terms.core import expect_room
+from funlog.resources.budget import WIDE, paced
+from funlog.terms import Number, Real, Symbol, Theory, compound, forms, number, sort_key
+from funlog.terms.bags import Bag, add_counts, counted, expect_length
 from funlog.terms.views import View, joined
-from funlog.terms.wide import bag_compound, bag_of
+from funlog.terms.wide import bag_compound
 
-RUNS = frozenset([tuple, View, Bag])
+RUNS = frozenset([tuple, View, Bag, Rest])
+
+_LONGEST_SUM = 1000
 
 
 class Builder:
@@ -46,9 +47,17 @@ class Builder:
         for piece in pieces:
             if not (are_numbers(piece) if type(piece) in RUNS else isinstance(piece, Number)):
                 return self.build(pieces)
-        operands = [item for piece in pieces for item in (piece if type(piece) in RUNS else (piece,))]
+        operands = [item for piece in pieces for item in (self._operands(piece) if type(piece) in RUNS else (piece,))]
         value = function.apply(*operands)
         return self.build(pieces) if value is None else value
+
+    def _operands(self, run: Any) -> Any:
+        """A sum of a few exact numbers, each many times over, need not be written out."""
+        if self.head is forms.PLUS and len(run) > _LONGEST_SUM and type(run) in (Bag, Rest):
+            counts: Any = (run if type(run) is Bag else run.as_bag()).counts()
+            if not any(isinstance(item, Real) for item in counts):
+                return [number(item.value * counts[item]) for item in paced(list(counts))]
+        return run
 
     def collapses(self, items: Any) -> bool:
         """For a head with an identity."""
@@ -69,14 +78,18 @@ class Builder:
             if type(items) is not Bag:
                 if len(items) > pools.NARROW:
                     return compound(self.head, items)
-            elif items.size > pools.NARROW:
-                return bag_compound(self.head, items)
-            else:
+            elif items.size <= pools.NARROW:
                 items = items.items()
+            elif self._settle:
+                return draft(self._shapes[min(items.size, WIDE + 1)], self.head, items)
+            else:
+                return bag_compound(self.head, items)
         return draft_of_any(self._shapes, self.head, items) if self._settle else compound(self.head, items)
 
     def wrapped(self, items: Any) -> Any:
         """The value of a variable that takes these arguments."""
+        if type(items) is Rest:
+            items = items.as_bag()
         return items[0] if len(items) == 1 else self.term(items)
 
     def _joined(self, pieces: Any) -> Any:
@@ -105,23 +118,26 @@ class Builder:
 
     def _sorted(self, pieces: Any) -> Any:
         loose: list[Any] = []
-        bags: list[Bag] = []
+        wide: Any = ()
         for piece in pieces if len(pieces) <= WIDE else paced(pieces):
             kind = type(piece)
-            if kind is not tuple and kind is not Bag:
+            if kind not in RUNS:
                 if piece.head is not self.flat_head:
                     if kind is Draft:
                         piece = piece.settled or self._settle(piece)
                     if piece is not self._dropped:
                         loose.append(piece)
                     continue
-                piece = piece.args if len(piece.stored_args) <= pools.NARROW else bag_of(piece)
-            if type(piece) is Bag:
-                bags.append(piece)
-            else:
+                piece = piece.args if len(piece.stored_args) <= pools.NARROW else pools.bag_in(piece)
+                kind = type(piece)
+            if kind is tuple:
                 loose += piece
-        if bags:
-            return _united(bags, loose)
+            elif wide:
+                wide.append(piece)
+            else:
+                wide = [piece]
+        if wide:
+            return _united(wide, loose)
         if len(loose) > pools.NARROW:
             return Bag(counted(loose), len(loose))
         try:
@@ -132,22 +148,27 @@ class Builder:
 
 
 def are_numbers(items: Any) -> bool:
+    if type(items) is Rest:
+        return items.bag.tally()[1] - sum([isinstance(item, Number) for item in items.taken]) == len(items)
     if type(items) is Bag:
-        return items.numbers == items.size
+        return items.tally()[1] == items.size
     size = len(items)
     return not size or (isinstance(items[size - 1], Number) and all(isinstance(x, Number) for x in paced(tuple(items))))
 
 
-def _united(bags: list[Bag], loose: list[Any]) -> Bag:
-    """All is added to the largest bag."""
-    changes, size = counted(loose), len(loose)
-    if len(bags) > 1:
-        bags.sort(key=len)
-        for bag in bags[:-1]:
-            charge(WIDE)
-            add_counts(changes, bag.counts(), 1)
-            size += bag.size
-    largest = bags[-1]
-    if largest.size + size > maxsize:  # equal items take no room, but their number must be a length
-        expect_room(maxsize)
-    return largest.changed(changes, largest.size + size) if changes else largest
+def _united(wide: list[Any], loose: list[Any]) -> Bag:
+    """All is added to the largest of the bags and rests."""
+    changes, added = counted(loose), len(loose)
+    if len(wide) > 1:
+        wide.sort(key=len)
+        for other in wide[:-1]:
+            add_counts(changes, (other if type(other) is Bag else other.as_bag()).counts(), 1)
+            added += len(other)
+    bag: Any = wide[-1]
+    if type(bag) is Rest:
+        for item in bag.taken:
+            if count := changes.pop(item, 0) - 1:
+                changes[item] = count
+        bag, added = bag.bag, added - len(bag.taken)
+    largest: Bag = bag
+    return largest.changed(changes, expect_length(largest.size + added)) if changes else largest

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from funlog.terms import Term
 
 Filing: TypeAlias = "dict[Hashable, Any]"  # the items under each key, in sorted order
-Keys: TypeAlias = Callable[[Term, Any], Iterator[Hashable]]
+Keys: TypeAlias = Callable[..., Iterator[Hashable]]
 
 # The key of an item that matches in too many ways to list. It is a candidate in every look-up.
 ANY_KEY = object()
@@ -41,17 +41,23 @@ class _Ration:
 class Index:
     """Files an item under the values that it would give to the variables which are bound before the part is tried.
 
-    `generate` gives code that yields one key for each match. An item that cannot match has no key.
+    `generate` gives code that yields one key for each match. An item that cannot match has no key. If there is at most
+    one match, the code `is_determined`: it needs no budget, and returns a tuple.
     """
 
-    def __init__(self, generate: Callable[[], Keys]) -> None:
+    def __init__(self, generate: Callable[[], Keys], is_determined: bool) -> None:
         self._generate = generate
+        self._is_determined = is_determined
 
     @cached_property
     def _matches(self) -> Keys:
         return self._generate()
 
-    def keys_of(self, item: Term) -> Iterable[Hashable]:
+    @cached_property
+    def keys_of(self) -> Callable[[Term], Iterable[Hashable]]:
+        return self._matches if self._is_determined else self._rationed
+
+    def _rationed(self, item: Term) -> Iterable[Hashable]:
         ration = _Ration()
         ration.allowance = _MOST_WORK
         try:

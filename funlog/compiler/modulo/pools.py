@@ -1,23 +1,25 @@
 """What generated code does with the arguments of an orderless term.
 
 It holds up to `NARROW` of them as a sorted tuple, which it scans, and more as a `Pool`, in which it looks them up.
-What a match leaves of them is a tuple or a bag. Items are compared by identity, which is much quicker than `==`.
+What a match leaves of them is a tuple or a `Rest`. Items are compared by identity, which is much quicker than `==`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import partial
 from heapq import heappop, merge
-from itertools import chain
+from itertools import chain, dropwhile, islice
+from operator import is_not
 from typing import Any
 
 from funlog.compiler.modulo.indexes import ANY_KEY, Index
-from funlog.compiler.modulo.store import KNOWN_KEY, Store
+from funlog.compiler.modulo.store import Store
 from funlog.compiler.modulo.stores import stores_of
 from funlog.matching.multisets import Terms, without
 from funlog.matching.patterns import Blank
 from funlog.resources.budget import WIDE, Budget, charge, paced
-from funlog.terms import Symbol, Term
+from funlog.terms import Number, Symbol, Term, sort_key
 from funlog.terms.bags import Bag, counted
 from funlog.terms.wide import bag_of
 
@@ -28,21 +30,48 @@ _FIRST_PORTION = 8
 _WORK_PER_TRIAL = 16
 
 
+class Rest:
+    """What is left of `bag` when some items are `taken`. Most rests are put into a new bag at once."""
+
+    __slots__ = ("bag", "taken")
+
+    def __init__(self, bag: Bag, taken: Terms) -> None:
+        self.bag = bag
+        self.taken = taken
+
+    def as_bag(self) -> Bag:
+        return self.bag.changed(counted(self.taken, -1), len(self)) if self.taken else self.bag
+
+    def __len__(self) -> int:
+        return self.bag.size - len(self.taken)
+
+    def __iter__(self) -> Iterator[Term]:
+        return iter(self.as_bag())
+
+    def __getitem__(self, place: int) -> Any:
+        return self.as_bag()[place]
+
+
+def bag_in(term: Any) -> Bag:
+    """For a term or a draft."""
+    items = term.stored_args
+    return items if type(items) is Bag else bag_of(term)
+
+
 class Pool:
     """The arguments of `term`, for one match. Another match may take their store over, and it is then fetched back."""
 
-    __slots__ = ("_budget", "_store", "bag")
+    __slots__ = ("_stores", "bag", "held")
 
     def __init__(self, term: Term, budget: Budget) -> None:
-        self.bag = bag_of(term)
-        self._budget = budget
-        self._store: Any = None
+        self.bag = bag_in(term)
+        self._stores = stores_of(budget)
+        self.held = self._stores.holding(self.bag)
 
     def store(self) -> Store:
-        store: Store = self._store
-        if store is None or store.bag is not self.bag:
-            store = self._store = stores_of(self._budget).holding(self.bag)
-        return store
+        if self.held.bag is not self.bag:
+            self.held = self._stores.holding(self.bag)
+        return self.held
 
     def holds(self, taken: Terms) -> bool:
         store = self.store()
@@ -53,14 +82,11 @@ class Pool:
             store.asked = None
         return True
 
-    def less(self, taken: Terms) -> Bag:
-        return self.bag.changed(counted(taken, -1), self.bag.size - len(taken)) if taken else self.bag
-
     def select(self, index: Index, key: Hashable) -> Iterable[Term]:
         """The distinct items that `index` files under `key`, in order."""
         filing = self.store().filing(index, key)
         if ANY_KEY in filing:
-            return merge(self._filed(index, key), self._filed(index, ANY_KEY), key=KNOWN_KEY)
+            return merge(self._filed(index, key), self._filed(index, ANY_KEY), key=sort_key)
         items = filing.get(key, ())
         return tuple(items) if len(items) <= _FIRST_PORTION else self._filed(index, key)
 
@@ -79,7 +105,8 @@ class Pool:
     def untried(self, index: Index) -> Iterator[Term]:
         """Like `select` without a key, for the first part of a rule. To ask for the next item is to give up the last.
 
-        The rule must be one that can only lose matches when items are taken away.
+        The rule must be one that can only lose matches when items are taken away. After a trial that has not plainly
+        failed, the remaining items come from the index.
         """
         store = self.store()
         agenda, counts = store.agenda(index), store.counts
@@ -92,7 +119,7 @@ class Pool:
                 finally:
                     is_sure, store.asked = store.asked is asked, None
                 if not is_sure:
-                    yield from self.select(index, ())
+                    yield from islice(dropwhile(partial(is_not, item), self.select(index, ())), 1, None)
                     return
                 charge(_WORK_PER_TRIAL)
                 for waiting, key in asked:
@@ -101,16 +128,10 @@ class Pool:
                 heappop(agenda)
 
 
-def doubt(pool: Terms | Pool) -> None:
-    """Says that the current trial failed for a reason which an agenda does not follow."""
-    if isinstance(pool, Pool):
-        pool.store().asked = None
-
-
 def less(pool: Any, taken: Terms) -> Any:
     """What is left of `pool`. For a tuple, None if it does not hold all that is `taken`."""
     if type(pool) is not tuple:
-        return pool.less(taken)
+        return Rest(pool.bag, taken)
     if len(pool) > WIDE:
         return without(pool, taken)
     rest = list(pool)
@@ -146,6 +167,11 @@ def accepts_rest(part: Blank, pool: Any, taken: Terms) -> bool:
     if type(pool) is tuple:
         return all(map(part.accepts, paced(less(pool, taken) if taken else pool)))
     return not pool.store().has_stranger(taken, part)
+
+
+def by_value(term: Term) -> Hashable:
+    """The same for terms that `==` takes for equal."""
+    return term.value if isinstance(term, Number) else term
 
 
 def share_of(value: Term, flat_head: Symbol | None) -> Terms:

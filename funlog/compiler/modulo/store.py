@@ -23,7 +23,8 @@ from funlog.terms.order import Key, in_order
 Agenda: TypeAlias = list[tuple[Key, Term]]  # a heap
 Waiting: TypeAlias = dict[Hashable, set[tuple[Index, Term]]]
 
-KNOWN_KEY = attrgetter("cached_key")  # every item that is filed has been given its key
+KNOWN_KEY = attrgetter("cached_key")  # an item is given its key once it is filed beside another
+HALF_CHANGED = Bag({}, 0)  # what a store holds if a limit has stopped it in a change
 
 _LONGEST_LIST = 4000  # in a longer one, making room for an item costs more than all the rest of a step
 
@@ -88,7 +89,7 @@ class Store:
     def change(self, changes: Counts, bag: Bag) -> None:
         """Makes the changes that lead to `bag`."""
         counts = self.counts
-        self.bag, self.asked = bag, None
+        self.bag, self.asked = HALF_CHANGED, None
         for item, change in changes.items() if len(changes) < _LONGEST_LIST else paced(list(changes.items())):
             before = counts.get(item, 0)
             after = counts[item] = before + change
@@ -100,21 +101,23 @@ class Store:
                 self._add(item)
             if after > before and item in self._waiting:
                 self._wake(self._waiting.pop(item))
+        self.bag = bag
 
     def _add(self, item: Term) -> None:
-        entry = sort_key(item), item
         for index, agenda in self._agendas.items():
             if index.keys_of(item):
-                heappush(agenda, entry)
+                heappush(agenda, (sort_key(item), item))
         for index, (filing, waiting) in self._filings.items():
             for key in index.keys_of(item):
                 items = filing.get(key)
                 if items is None:
                     filing[key] = [item]
                 elif type(items) is list:
+                    sort_key(item), sort_key(items[0])
                     insort(items, item, key=KNOWN_KEY)
                     filing[key] = _roomy(items)
                 else:
+                    sort_key(item)
                     items.add(item)
                 if key is ANY_KEY:
                     while waiting:

@@ -10,12 +10,12 @@ from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
-from funlog.compiler.code import Code, Namespace, row
+from funlog.compiler.code import row
 from funlog.compiler.expressions import Slot
-from funlog.compiler.guards import Guards, Match, Then
+from funlog.compiler.guards import Match, Then
 from funlog.compiler.modulo import pools
-from funlog.compiler.modulo.indexes import Index, Keys
-from funlog.compiler.modulo.usage import Usage, certain_names
+from funlog.compiler.modulo.searches import Search
+from funlog.compiler.modulo.usage import Usage
 from funlog.compiler.sizes import is_determined
 from funlog.matching.patterns import HIDDEN, Application, Blank, Literal, Pattern, copies, minimum
 from funlog.resources.budget import paced
@@ -189,41 +189,11 @@ class UnorderedWriter:
             take(partial(self._writer.one, part, item, following), match)
 
     def _candidates(self, index: int, pool: _Pool, match: Match) -> str:
-        code, part = self._code, self._parts[index]
         if pool.is_tuple:
-            return f"{code.constant(paced)}({pool.items})"
-        names = sorted(certain_names(part).intersection(match.slots))
-        measured = self._measured(index, match)
-        filing = code.namespace.shared((part, *names), lambda: Index(partial(self._keys, part, names, measured)))
-        key = [code.namespace.settled(match.slots[name].code) for name in names]
-        key += [f"{pool.left} - {len(self._parts) - index - len(measured)}"] if measured else []
-        wide = f"untried({filing})" if pool.has_agenda else f"select({filing}, {row(key)})"
-        return f"({pool.items} if type({pool.items}) is tuple else {pool.items}.{wide})"
-
-    def _measured(self, index: int, match: Match) -> list[str]:
-        """The variables that this part binds and that must take all else, as in `-x_ + x_`. Their width is a key."""
-        bound = certain_names(self._parts[index]).difference(match.slots)
-        later = self._parts[index + 1 :]
-        wide = [part for part, is_wide in zip(later, self._wide[index + 1 :], strict=True) if is_wide]
-        if any(part.default is not None for part in self._parts) or any(bound.isdisjoint(part.names) for part in wide):
-            return []
-        return [min(bound.intersection(part.names)) for part in wide]
-
-    def _keys(self, part: Pattern, names: list[str], measured: list[str]) -> Keys:
-        code = Code(Namespace(self._code.namespace.theory), "keys", "item, budget")
-        writer = type(self._writer)(code, self._usage.for_all_matches(is_filing=True))
-
-        def write(slots: dict[str, Slot]) -> None:
-            share_of, head = code.constant(pools.share_of), code.constant(self._parent.head)
-            widths = " + ".join(f"len({share_of}({slots[name].code}, {head}))" for name in measured)
-            key = [slots[name].code for name in names] + ([widths] if widths else [])
-            code.line(f"yield {row(key)}")
-            if not key:
-                code.line("return")
-
-        guards = Guards(self._usage.own_guards(part), frozenset())
-        writer.one(part, "item", partial(writer.finish, write), Match({}, guards))
-        return code.function()
+            return f"{self._code.constant(paced)}({pool.items})"
+        search = Search(self._writer, self._usage, self._parent, index, match)
+        wide = search.untried(pool.items) if pool.has_agenda else search.selected(pool.items, pool.left)
+        return f"({pool.items} if type({pool.items}) is tuple else {wide})"
 
     def _split(self, index: int, pool: _Pool, match: Match) -> None:
         """A part that may take any of the arguments."""

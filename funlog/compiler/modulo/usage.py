@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import takewhile
 
 from funlog.compiler.guards import Guards, is_total
@@ -20,12 +20,19 @@ _ORDERINGS = (forms.LESS, forms.LESS_EQUAL, forms.GREATER, forms.GREATER_EQUAL)
 
 
 class Usage:
-    """With `first_of`, only the first result of that rule is wanted, and `pattern` is its left side."""
+    """With `first_of`, only the first result of that rule is wanted. Code that `is_filing` finds an item's keys."""
 
-    def __init__(self, pattern: Pattern, first_of: MatchingRule | None = None) -> None:
-        self.is_filing = False
+    def __init__(
+        self,
+        pattern: Pattern,
+        first_of: MatchingRule | None = None,
+        is_left_side: bool = False,
+        is_filing: bool = False,
+    ) -> None:
+        self.is_left_side = is_left_side
+        self.is_filing = is_filing
+        self.first_only = isinstance(first_of, LinkedRule) and all(part.pure for part in first_of.expressions())
         self._pattern = pattern
-        self._first_only = isinstance(first_of, LinkedRule) and all(part.pure for part in first_of.expressions())
         self._places: dict[str, list[tuple[Pattern, Pattern]]] = defaultdict(list)  # each part, after its parent
         for parent, part in [(Pattern(), pattern), *((p, part) for p in walk(pattern) for part in p.parts)]:
             for name in _own_names(part):
@@ -36,10 +43,7 @@ class Usage:
             self._tested |= {name for part in walk(clause.pattern) for guard in part.guards for name in guard.names}
 
     def for_all_matches(self, is_filing: bool = False) -> Usage:
-        """Code that `is_filing` finds the keys of an item in an index."""
-        usage = Usage(self._pattern)
-        usage.is_filing = is_filing
-        return usage
+        return Usage(self._pattern, is_filing=is_filing)
 
     def takes_several(self, parent: Application, part: Pattern) -> bool:
         """False also where `part` could take several arguments, but no match that is wanted lets it."""
@@ -63,7 +67,7 @@ class Usage:
 
     def _divides(self, parent: Application, part: Pattern) -> bool:
         """Whether any match in which `part` takes several arguments comes after one in which it takes just one."""
-        if not self._first_only or is_loose(self._pattern) or not self._tested.isdisjoint(part.names):
+        if not self.first_only or is_loose(self._pattern) or not self._tested.isdisjoint(part.names):
             return False
         return all(
             isinstance(around, Application)
@@ -85,7 +89,8 @@ class Usage:
 
     def keeps_agenda(self, parent: Application) -> bool:
         """Whether the rule's success depends on nothing but the arguments that the parts of `parent` pick."""
-        if not (self._first_only and self.has_rest(parent) and len(parent.parts) <= pools.MOST_PICKS):
+        is_pure = all(guard.pure for part in walk(self._pattern) for guard in part.guards)
+        if not (self.is_left_side and is_pure and self.has_rest(parent) and len(parent.parts) <= pools.MOST_PICKS):
             return False
         bound: set[str] = set()
         for part in parent.parts[:-1]:
@@ -104,6 +109,20 @@ class Usage:
         own = {name for inner in certain_parts(part) if inner.arity is Arity.ONE for name in inner.names}
         harmless = takewhile(is_total, Guards.of(self._pattern).waiting)
         return tuple([g for g in harmless if isinstance(g, Expression) and g.pure and g.names and g.names <= own])
+
+
+def equated(part: Pattern, guards: Guards, known: Collection[str]) -> tuple[str, Expression] | None:
+    """A variable of `part` and what it must equal, if a guard says so and no error can come before that guard."""
+    own = certain_names(part).difference(known)
+    for guard in guards.waiting if guards.held is None else ():
+        if isinstance(guard, Expression) and guard.pure and guard.function is BUILTINS[forms.EQUAL]:
+            for one, other in (guard.args, guard.args[::-1]):
+                is_ready = other.names and all(name in known for name in other.names) and other.op is not Op.SPLICE
+                if one.op is Op.VARIABLE and one.symbol.name in own and is_ready:
+                    return one.symbol.name, other
+        if not is_total(guard):
+            break
+    return None
 
 
 def _is_plain(part: Pattern) -> bool:

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
+from funlog.compiler.modulo import pools
 from funlog.compiler.walks.memory import Cycle, Known, Parent, Stepper
 from funlog.engine.scope import Procedure
 from funlog.resources.budget import Budget, too_deep
 from funlog.resources.limits import MAX_EVALUATION_DEPTH
 from funlog.terms import Symbol, Term, Theory
+from funlog.terms.bags import Bag, counted
+from funlog.terms.wide import bag_compound, bag_of
+
+_FURTHEST_ANCESTOR = 8
 
 
 class _Level(Parent):
@@ -14,9 +21,11 @@ class _Level(Parent):
 
     Outcomes are noted only in parts of the subject. What a rule shares is normal already, and to hold on to the first
     form of every open term would keep the whole past of a deep recursion alive.
+
+    A wide orderless term may have a `bag` of further arguments, which are known to be normal and are not looked at.
     """
 
-    __slots__ = ("cycle", "done", "flat", "head", "identity", "in_subject", "todo")
+    __slots__ = ("bag", "cycle", "done", "flat", "head", "identity", "in_subject", "todo")
 
     def __init__(self, head: Symbol | None, args: tuple[Term, ...], theory: Theory, in_subject: bool) -> None:
         self.head = head
@@ -26,6 +35,7 @@ class _Level(Parent):
         self.todo = list(reversed(args))
         self.in_subject = in_subject
         self.place = None
+        self.bag: Bag | None = None
         self.cycle: Cycle | None = None
 
     def dropped(self) -> Term | None:
@@ -36,14 +46,38 @@ class _Level(Parent):
         """Splices `term` in, or drops it as the identity. Gives the level to go on at: a higher one on a collapse."""
         if term.head is self.head:
             self.todo += reversed(term.args)
-        elif len(left := self.done[:2] + self.todo[:2]) == 1:
+        elif not self.bag and len(left := self.done[:2] + self.todo[:2]) == 1:
             path[-1].todo += left
             return path.pop()
         return self
 
+    def built(self, theory: Theory, known: Known) -> Term:
+        assert self.head is not None
+        if self.bag:
+            term = bag_compound(self.head, self.bag.changed(counted(self.done), self.bag.size + len(self.done)))
+        else:
+            term = theory.build(self.head, tuple(self.done))
+        if len(term.stored_args) > pools.NARROW and term.head in theory.orderless:
+            known.bags.appendleft(bag_of(term))
+        return term
+
     def is_back_at(self, term: Term) -> bool:
         self.cycle = self.cycle or Cycle()
         return self.cycle.closes((term, len(self.done), len(self.todo)))
+
+
+def _entered(term: Term, theory: Theory, known: Known, in_subject: bool) -> _Level:
+    if len(term.stored_args) > pools.NARROW and term.head in theory.orderless:
+        bag = ancestor = bag_of(term)
+        while ancestor.depth and ancestor not in known.bags and bag.depth - ancestor.depth < _FURTHEST_ANCESTOR:
+            ancestor = ancestor.parent
+        if ancestor in known.bags:
+            added = {item: count for item, count in ancestor.changes_to(bag)[0].items() if count > 0}
+            if (kept := bag.size - sum(added.values())) > max(bag.size // 2, 1):
+                level = _Level(term.head, Bag(added, bag.size - kept).items(), theory, in_subject=False)
+                level.bag = bag.changed({item: -count for item, count in added.items()}, kept)
+                return level
+    return _Level(term.head, term.args, theory, in_subject)
 
 
 def innermost(root: Term, stepper: Stepper, budget: Budget, watch: bool) -> Procedure:
@@ -62,16 +96,16 @@ def innermost(root: Term, stepper: Stepper, budget: Budget, watch: bool) -> Proc
             if untouched := level.in_subject and not level.place:
                 level.place = (term, level.flat, level.dropped())
                 result = known.outcomes.get(level.place)
-            if result is None and term.args and term not in normal and term.head not in prohibit:
+            if result is None and term.stored_args and term not in normal and term.head not in prohibit:
                 path.append(level)
-                level = _Level(term.head, term.args, theory, untouched)
+                level = _entered(term, theory, known, untouched)
                 if len(path) > MAX_EVALUATION_DEPTH:
                     raise too_deep()
                 continue
         elif level.head is None:
             return level.done[0]
         else:
-            term = theory.build(level.head, tuple(level.done))
+            term = level.built(theory, known)
             level = path.pop()
         if result is None:
             result = None if term in normal else first(term, budget) if first else (yield step, term)
@@ -83,7 +117,8 @@ def innermost(root: Term, stepper: Stepper, budget: Budget, watch: bool) -> Proc
             if level.place:
                 known.note(level, term)
             if len(normal) > known.room:
-                known.keep_under(item for entry in (*path, level) for item in (*entry.done, *entry.todo))
+                rows = (row for entry in (*path, level) for row in (entry.done, entry.todo, entry.bag or ()))
+                known.keep_under(chain.from_iterable(rows))
         elif watch and level.is_back_at(term):
             return None
         else:

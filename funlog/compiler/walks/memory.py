@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
 from funlog.engine.stack import Frame
 from funlog.resources.budget import Budget
 from funlog.terms import LIST, Symbol, Term, Theory, compound, subterms
+from funlog.terms.bags import Bag
 
 _FEWEST_REMEMBERED = 20_000
+_MOST_BAGS = 16
 
 
 class Stepper(NamedTuple):
@@ -52,10 +55,11 @@ class Parent:
 class Known:
     """The terms that are `normal`, and the `outcomes` of the subterms that have been worked on."""
 
-    __slots__ = ("normal", "outcomes", "room")
+    __slots__ = ("bags", "normal", "outcomes", "room")
 
     def __init__(self) -> None:
         self.normal: set[Term] = set()
+        self.bags: deque[Bag] = deque(maxlen=_MOST_BAGS)  # the latest whose items are all normal
         self.outcomes: dict[Place, Term] = {}
         self.room = _FEWEST_REMEMBERED  # with more normal terms than this, it is time to forget some
 
