@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterator
 
 from funlog.compiler.innermost.computing import ComputingRule, computing_rules
 from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import MOST_PARAMETERS, Plan, can_match_drafts, root_of
+from funlog.compiler.innermost.stand_ins import stand_ins
 from funlog.compiler.modulo.outlook import collapse_of
-from funlog.compiler.unsuited import Unsuited
 from funlog.engine.strategy import Elementary, Linker, Strategy
-from funlog.evaluation.builtins import ARITHMETIC, Function
-from funlog.evaluation.expressions import Expression, Op
-from funlog.matching.patterns import ATOM_KINDS, Application, Blank, Either, Literal, Pattern
+from funlog.evaluation.builtins import ARITHMETIC
+from funlog.matching.patterns import Application, Literal, Pattern
 from funlog.rules.compute import LinkedComputation
-from funlog.rules.rule import LinkedRule, MatchingRule, Rule
-from funlog.terms import Arity, Number, Symbol, Theory, forms
+from funlog.rules.rule import LinkedRule, MatchingRule
+from funlog.terms import Number, Symbol
 
 _MOST_CLAUSES = 12
-_OUTLINE_DEPTH = 2
-_OUTLINE_WIDTH = 4
 
 
 def plans_for(sources: list[Elementary], linker: Linker, normalises: Callable[[Strategy], bool]) -> Iterator[Plan]:
@@ -37,7 +33,7 @@ def plans_for(sources: list[Elementary], linker: Linker, normalises: Callable[[S
     for taken in [quick] if quick == suited else [quick, suited]:
         admitted: list[LinkedRule] = []
         for rule in rules:
-            admitted += [rule] if isinstance(rule, LinkedRule) and rule in taken else _stand_ins(rule, linker)
+            admitted += [rule] if isinstance(rule, LinkedRule) and rule in taken else stand_ins(rule, linker)
         if all(map(_has_fixed_roots, admitted)):
             plan = Plan(admitted, theory)
             if all(map(plan.is_normal, theory.identities.values())):
@@ -85,37 +81,3 @@ def _has_fixed_roots(rule: LinkedRule) -> bool:
 def _is_fixed(pattern: Pattern) -> bool:
     """Numbers are taken to be normal."""
     return isinstance(pattern, Application) or (isinstance(pattern, Literal) and not isinstance(pattern.term, Number))
-
-
-def _stand_ins(rule: MatchingRule, linker: Linker) -> Iterator[LinkedRule]:
-    """Rules that raise `Unsuited` wherever `rule` may match."""
-    for pattern in _root_outlines(rule.pattern, linker.environment.theory):
-        stand_in = LinkedRule(Rule(forms.HOLE, forms.HOLE), linker)
-        stand_in.pattern = pattern
-        pattern.guards = (Expression(Op.CALL, forms.HOLE, function=Function(_give_up)),)
-        yield stand_in
-
-
-def _give_up() -> None:
-    raise Unsuited
-
-
-def _root_outlines(root: Pattern, theory: Theory) -> Iterator[Pattern]:
-    for pattern in root.parts if isinstance(root, Either) else [root]:
-        if isinstance(pattern, Blank) and (head := pattern.head_test) and head not in ATOM_KINDS:
-            yield Application(head, [Blank(Arity.ANY, None)], head in theory.flat, head in theory.orderless)
-        else:
-            yield _outline(pattern, _OUTLINE_DEPTH)
-
-
-def _outline(pattern: Pattern, depth: int) -> Pattern:
-    """A small pattern with no names or guards, which matches all that `pattern` does."""
-    if isinstance(pattern, Application) and depth:
-        written = pattern.parts if len(pattern.parts) <= _OUTLINE_WIDTH else [Blank(Arity.ANY, None)]
-        parts = [_outline(part, depth - 1) for part in written]
-        made = Application(pattern.head, parts, pattern.flat, pattern.orderless, pattern.identity)
-        made.collapses = pattern.collapses
-        return made
-    kept = copy.copy(pattern) if isinstance(pattern, Literal | Blank) else Blank(pattern.arity, None)
-    kept.names = kept.guards = ()
-    return kept

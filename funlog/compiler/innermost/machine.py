@@ -21,7 +21,6 @@ from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.stepping import Stepper
 from funlog.compiler.modulo.gathering import RACE, Closer, Open, raced
 from funlog.compiler.modulo.repeats import repeated
-from funlog.compiler.unsuited import Unsuited
 from funlog.engine.run import Run
 from funlog.errors import EvaluationError, LimitExceeded
 from funlog.evaluation.python import PythonCall
@@ -136,7 +135,7 @@ class Machine:
                     raise
         except _Cycle:
             return None
-        except (Handover, Unsuited):
+        except Handover:
             self._forget_counts()
             raise
         except (LimitExceeded, KeyboardInterrupt):

@@ -16,6 +16,7 @@ from funlog.compiler.innermost.outlook import (
     nodes,
     unproven_names,
 )
+from funlog.compiler.innermost.stand_ins import StandIn
 from funlog.compiler.modulo.outlook import collapse_of, extended_heads, head_of_pattern, wrapped_names
 from funlog.compiler.patterns import fits, loops_in
 from funlog.compiler.trees import argument_patterns, is_rigid
@@ -99,7 +100,8 @@ class Plan:
 
     def origin(self, rule: LinkedRule) -> Elementary:
         """The rule that the user knows this one by."""
-        return rule.origin.source if isinstance(rule, ComputingRule) else rule.source
+        meant = rule.absent if isinstance(rule, StandIn) else rule
+        return meant.origin.source if isinstance(meant, ComputingRule) else meant.source
 
     def report(self, stats: Stats, fired: Mapping[LinkedRule, int], stuck: Mapping[int, int]) -> None:
         """A rule was attempted whenever it or a later rule of its function fired, or the function was `stuck`."""
