@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import reduce
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from funlog.compiler.drafts import shapes_of
+from funlog.compiler.ends import appended, prepended, rest
 from funlog.compiler.modulo.building import Builder, are_numbers
 from funlog.evaluation.builtins import equal
 from funlog.evaluation.evaluate import build_on, call, evaluate
@@ -17,14 +20,14 @@ from funlog.resources.budget import WIDE
 from funlog.terms import FALSE, TRUE, Integer, Number, Symbol, Theory, compound, integer
 from funlog.terms.context import contexts
 from funlog.terms.core import shape_of
-from funlog.terms.views import joined, part, whole
+from funlog.terms.views import View, joined, part, whole
 
 FILE_NAME = "<compiled rules>"
 
 _MOST_JOINED = 5
 _RUNTIME: dict[str, Any] = {
     **{f.__name__: f for f in (build_on, call, compound, contexts, equal, evaluate, integer, matches, Integer, Number)},
-    **{f.__name__: f for f in (are_numbers, joined, part, whole)},
+    **{f.__name__: f for f in (are_numbers, appended, joined, part, prepended, rest, whole, View)},
     "multisets": multisets,
     "TRUE": TRUE,
     "FALSE": FALSE,
@@ -77,9 +80,18 @@ class Namespace:
             return f"compound({name}, {self.settled_items(arguments)})"
         return f"draft({self.constant(shape_of(head, arity))}, {name}, {arguments})"
 
-    def joined(self, pieces: list[str]) -> str:
-        """One sequence from several, of which at least one is given."""
+    def joined(self, items: list[tuple[str, bool]]) -> str:
+        """Each item is the code for a term, or (if marked so) for a sequence. There is at least one."""
         admitted = ", admitted" if self.drafts else ""
+        match items:
+            case [(first, False), (others, True)]:
+                return f"prepended({first}, {others}{admitted})"
+            case [(others, True), (last, False)]:
+                return f"appended({others}, {last}{admitted})"
+        pieces: list[str] = []
+        for is_sequence, run in groupby(items, itemgetter(1)):
+            texts = [text for text, _ in run]
+            pieces += texts if is_sequence else [row(texts)]
         if len(pieces) > _MOST_JOINED:  # Python limits the nesting of source
             return f"{self.constant(reduce)}(lambda left, right: joined(left, right{admitted}), {row(pieces)})"
         return reduce(lambda left, right: f"joined({left}, {right}{admitted})", pieces)

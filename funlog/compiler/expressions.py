@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 from funlog.compiler.code import Code, row
@@ -109,11 +107,7 @@ class ExpressionWriter:
         namespace = self.code.namespace
         if not any(is_sequence for _, is_sequence in items):
             return namespace.built(head, len(items), row([text for text, _ in items]))
-        pieces: list[str] = []
-        for is_sequence, run in groupby(items, itemgetter(1)):
-            texts = [text for text, _ in run]
-            pieces += texts if is_sequence else [row(texts)]
-        return namespace.built(head, None, namespace.joined(pieces))
+        return namespace.built(head, None, namespace.joined(items))
 
     def arguments(self, node: Expression, write: Callable[[Expression], str]) -> str:
         if len(node.args) == 1 and node.args[0].op is Op.SPLICE:

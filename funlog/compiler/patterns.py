@@ -168,7 +168,7 @@ class PatternWriter:
         items = items or code.local(f"{subject}.stored_args")
         if first and code.namespace.theory.orderless:
             items = code.local(f"{items}.items() if type({items}) is {code.constant(Bag)} else {items}")
-        size = code.local(f"len({items})")
+        size = code.local(f"{items}.size if type({items}) is View else len({items})")
         code.require(f"{size} {'>=' if stretching else '=='} {minimum(parts)}")
         self._ordered(parent, first, items, size, "0", then, match)
 
@@ -233,7 +233,8 @@ class PatternWriter:
             if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
                 code.line(f"if {stop} > {start} and not {self.accepts(part, f'{items}[{stop} - 1]')}: break")
                 is_tested = True
-        taken = items if (start, stop) == ("0", size) else f"part({items}, {start}, {stop})"
+        shorter = {("0", size): items, ("1", size): f"rest({items})"}
+        taken = shorter.get((start, stop), f"part({items}, {start}, {stop})")
         run = Slot(taken, f"{stop} - ({start})", under=parent.head if isinstance(parent, Application) else None)
         if not is_tested:
             self.require_all(part, run.code)

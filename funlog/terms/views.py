@@ -56,6 +56,8 @@ class View:
     def __getitem__(self, index: int) -> Any:
         """`index` must be in `range(len(self))`."""
         if index < self.ahead:
+            if not index:
+                return self.front[0]
             links, distance = self.front, index
         elif (place := self.start + index - self.ahead) < self.stop:
             return self.middle[place]

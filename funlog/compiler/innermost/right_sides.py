@@ -80,11 +80,15 @@ class ValueWriter(ExpressionWriter):
 
     def items(self, head: Symbol, args: tuple[form.Value, ...]) -> str:
         """The terms that `args` come to as arguments of `head`."""
-        namespace, pieces = self.code.namespace, self._pieces_of(head, args)
-        if head in namespace.values["gatherers"]:
+        namespace, builder = self.code.namespace, self.code.namespace.builder(head)
+        known = [item.expression for item in args if isinstance(item, form.Normal)]
+        if len(known) == len(args) and all(node.op is Op.CONSTANT for node in known):
+            return self.code.constant(namespace.values[builder].arguments([node.term for node in known]))
+        pieces = self._pieces_of(head, args)
+        if head in namespace.values["gatherers"] and any(map(form.may_be_open, args)):
             pieces = f"{self._gatherer(head)}.closed({pieces})"
-        items = f"{namespace.builder(head)}.arguments({pieces})"
-        return f"admitted({items})" if namespace.drafts else items
+        items = f"{builder}.arguments({pieces})"
+        return f"admitted({items})" if namespace.drafts and len(known) < len(args) else items
 
     def _pieces_of(self, head: Symbol, args: tuple[form.Value, ...]) -> str:
         return row([self.piece(head, item[0]) if form.is_sequence(item) else self.normal(item) for item in args])  # type: ignore[arg-type]

@@ -41,8 +41,8 @@ def _search(head: Symbol, window: Window, namespace: Namespace, write_step: Step
                 code.line(f"return place, {write_step(code, rule, slots, head, replacement)}")
         code.line("return place, None")
 
-    code.loop("place in range(start, stop)")
-    cells = [f"cells[place + {minimum(window.before) + index}]" for index in range(len(window.parts))]
-    goals = list(map(Goal, cells, window.parts))
+    code.open("for place in range(start, stop)")
+    offsets = enumerate(window.parts, start=minimum(window.before))
+    goals = [Goal(f"cells[place + {offset}]" if offset else "cells[place]", part) for offset, part in offsets]
     write_tree(code, [Row(rule.pattern, goals, write, partial(blaming, code, rule))])
     return code.function()

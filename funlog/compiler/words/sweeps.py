@@ -93,54 +93,55 @@ class Sweep:
                     break
             else:
                 return True
-            place, new = found
+            start, new = searched.start + searched.slider.skipped, found[1]
             if new is None:
                 return False
-            start, count = place + searched.slider.skipped, searched.slider.replaced
-            buffer.replace(start, count, new)
-            stop, growth = start + len(new), len(new) - count
-            for each in ranges:
-                each.widen(start, stop, growth)
+            stop, growth = start + len(new), buffer.replace(start, searched.slider.replaced, new)
+            for each in ranges:  # each takes in the places that have changed
+                if each.start >= each.stop:
+                    each.start, each.stop = start - each.width, stop + 1
+                    continue
+                if each.start > start - each.width:
+                    each.start = start - each.width
+                each.stop = each.stop + growth if each.stop + growth > stop else stop + 1
             if buffer.size + buffer.outside < self.shortest or (self._foreign and not self._admits(new)):
                 return False
-            if (buffer.before and start < reach) or (buffer.after and stop + reach > buffer.size):
+            if buffer.outside and ((buffer.before and start < reach) or (buffer.after and stop + reach > buffer.size)):
                 return None
 
 
 class _Range:
     """The places where a match of `slider` may start."""
 
-    __slots__ = ("slider", "start", "stop")
+    __slots__ = ("slider", "start", "stop", "width")
 
     def __init__(self, slider: Slider, size: int) -> None:
         self.slider = slider
+        self.width = slider.width
         self.start = 0
         self.stop = size
 
     def search(self, buffer: _Buffer, fire: bool, budget: Budget) -> tuple[int, Items | None] | None:
-        search, width, _, _, at_start, at_end = self.slider
-        start, stop, last = self.start, self.stop, buffer.size - width
-        if start < 0 or at_end:
-            start = max(start, last if at_end else 0, 0)
-        if stop > last or at_start:
-            stop = min(stop, 1 if at_start else stop, last + 1)
-        if start < stop:
-            gap = buffer.gap
-            if gap and start < buffer.gap_start:
-                buffer.move_gap(start)
-            if found := search(buffer.cells, start + gap, stop + gap, fire, budget):
+        """Moves `start` to the first match."""
+        slider, start, stop, last, gap = self.slider, self.start, self.stop, buffer.size - self.width, buffer.gap
+        if start < 0 or slider.at_end:
+            start = max(start, last if slider.at_end else 0, 0)
+        if stop > last or slider.at_start:
+            stop = min(stop, 1 if slider.at_start else stop, last + 1)
+        if gap and start < buffer.gap_start and start < stop:
+            buffer.move_gap(start)
+        while start < stop:
+            end = stop if stop - start < WIDE else start + WIDE
+            found = slider.search(buffer.cells, start + gap, end + gap, fire, budget)
+            budget.allowance -= found[0] - gap - start + 1 if found else end - start
+            if budget.allowance < 0:
+                budget.poll()
+            if found:
                 self.start = found[0] - gap
-                return self.start, found[1]
+                return found
+            start = end
         self.start = self.stop = 0
         return None
-
-    def widen(self, start: int, stop: int, growth: int) -> None:
-        """Takes in the places that a step has changed."""
-        start -= self.slider.width
-        if self.start >= self.stop:
-            self.start, self.stop = start, stop + 1
-        else:
-            self.start, self.stop = min(self.start, start), max(self.stop + growth, stop + 1)
 
 
 class _Buffer:
@@ -176,8 +177,8 @@ class _Buffer:
             cells[start:place] = cells[start + gap : place + gap]
         self.gap_start = place
 
-    def replace(self, place: int, count: int, new: Items) -> None:
-        """`place` is not before the gap."""
+    def replace(self, place: int, count: int, new: Items) -> int:
+        """`place` is not before the gap. Gives the growth."""
         self.is_changed = True
         if growth := len(new) - count:
             if self.gap:
@@ -190,3 +191,4 @@ class _Buffer:
                 self.gap += self.size
             self.gap -= growth
         self.cells[place + self.gap : place + self.gap + len(new)] = new
+        return growth

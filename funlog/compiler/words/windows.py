@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
@@ -12,8 +13,8 @@ from funlog.compiler.sizes import fits
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Application, Blank, Literal, Pattern, is_loose, minimum, walk
 from funlog.resources.budget import WIDE
-from funlog.rules.rule import LinkedRule
-from funlog.terms import Symbol, Theory
+from funlog.rules.rule import KEPT, LinkedRule
+from funlog.terms import Arity, Symbol, Theory
 
 
 class Window(NamedTuple):
@@ -51,14 +52,31 @@ def windows_for(head: Symbol, rules: Iterable[LinkedRule], theory: Theory) -> li
     """One for each rule that can apply at `head`. Empty unless all these are windows, and one of them slides."""
     if head in theory.orderless or (head in theory.identities and head not in theory.flat):
         return []
-    windows = []
+    windows: list[Window] = []
     for rule in rules:
         if _may_match(rule.pattern, head):
             window = _window(rule)
             if window is None or window.width > WIDE:
                 return []
+            if windows and _continues(window, windows[-1]):
+                window = window._replace(before=(_perhaps_empty(window.before[0]),))
+                windows.pop()
             windows.append(window)
     return windows if any(window.before and window.after for window in windows) else []
+
+
+def _continues(window: Window, earlier: Window) -> bool:
+    """Whether these are the two forms that `Extended` gives a rule: at the start of a word, and further on."""
+    sizes = len(earlier.before), len(earlier.after), len(window.before), len(window.after)
+    if sizes != (0, 1, 1, 1) or window.rule.source != earlier.rule.source:
+        return False
+    return any(name.startswith(KEPT) for name in earlier.after[0].names)
+
+
+def _perhaps_empty(part: Pattern) -> Pattern:
+    part = copy.copy(part)
+    part.arity = Arity.ANY
+    return part
 
 
 def _may_match(pattern: Pattern, head: Symbol) -> bool:
@@ -101,5 +119,7 @@ def _flattened(root: Expression, head: Symbol) -> Iterator[Expression]:
     while waiting:
         if _builds(node := waiting.pop(), head):
             waiting += reversed(node.args)
+        elif node.op is Op.CONSTANT and node.term.head is head:
+            yield from (Expression(Op.CONSTANT, item) for item in node.term.args)
         else:
             yield node
