@@ -1,5 +1,6 @@
 """Polynomial arithmetic by synthesised rules, beside SymPy. Times leave out start-up, which has a table of its own."""
 
+import random
 import sys
 from collections.abc import Iterator
 
@@ -45,7 +46,9 @@ def _powers() -> Iterator[list[object]]:
 
 
 def _sums() -> Iterator[list[object]]:
-    for order, exponents in [("rising", range(1, 2001)), ("falling", range(2000, 0, -1))]:
+    rising = list(range(1, 2001))
+    orders = {"rising": rising, "falling": rising[::-1], "shuffled": random.Random(1).sample(rising, len(rising))}
+    for order, exponents in orders.items():
         text = " + ".join(f"{n} * x ^ {n}" for n in exponents)
         ours, theirs = _both(text, f"Add(*[n * x**n for n in {exponents}])")
         yield [f"2,000 terms, {order} powers", ours, theirs, ours / theirs]

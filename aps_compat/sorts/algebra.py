@@ -9,6 +9,8 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Unpack
 
+from aps_compat.sorts.advice import advice
+from aps_compat.sorts.chains import Chains
 from aps_compat.sorts.checking import check
 from aps_compat.sorts.failures import NoValue
 from aps_compat.sorts.form import form_equations
@@ -19,9 +21,10 @@ from aps_compat.sorts.reader import Expression, read_expression
 from aps_compat.sorts.rules import EVALUATE, program_of
 from aps_compat.sorts.signs import FORM, Operation, form_of, operation_of
 from aps_compat.sorts.specification import Equation, replace
+from aps_compat.sorts.spellings import Spellings
 from aps_compat.sorts.synthesis import synthesise
 from funlog.engine.stats import Stats
-from funlog.errors import EvaluationError, FunLogError, LimitExceeded, Source
+from funlog.errors import EvaluationError, FunLogError, LimitExceeded, Source, Span
 from funlog.launch.start import Options, start_run
 from funlog.program import Program
 from funlog.resources.budget import Budget
@@ -32,7 +35,8 @@ class Algebra:
     """The interpreter that is synthesised from a `.sort` file, or from the library's file of that name."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._specification, self._vocabulary = check(load_declarations(os.fspath(path)))
+        self._spellings = Spellings(load_declarations(os.fspath(path)))
+        self._specification, self._vocabulary = check(self._spellings.declarations)
         self._equations = synthesise(self._specification)
 
     @cached_property
@@ -71,7 +75,7 @@ class Algebra:
         from aps_compat.sorts.module import show_module
 
         task = source and self._read(source).term
-        return show_module(self._specification, self._all_equations, self._operations, task)
+        return show_module(self._specification, self._all_equations, self._operations, self._spellings.constants, task)
 
     @cached_property
     def _all_equations(self) -> list[Equation]:
@@ -89,20 +93,35 @@ class Algebra:
     def program(self) -> Program:
         return program_of(self._specification, self._all_equations, self._operations)
 
+    @cached_property
+    def _chains(self) -> Chains:
+        return Chains(self._specification)
+
     def _read(self, source: Source) -> Expression:
-        expression = read_expression(source.whole())
+        expression = self._spellings.expression(read_expression(source.whole()))
         self._vocabulary.check(*expression)
         return expression
 
     def evaluate_with(
         self, source: Source, values: Mapping[str, Term | int], run: Callable[[Term], Term], budget: Budget
     ) -> Term:
-        expression = self._read(source)
+        with budget:
+            written, places = self._read(source)
+            regrouped = self._chains.regrouped(written)
         given: dict[Term, Term] = {Symbol(name): self._as_value(name, value) for name, value in values.items()}
+
+        def value_of(term: Term) -> Term:
+            try:
+                return run(self._vocabulary.with_form(replace(term, given), everywhere=True))
+            except NoValue as failure:
+                raise self._explained(failure, Expression(term, places), given, budget) from None
+
         try:
-            return run(self._vocabulary.with_form(replace(expression.term, given), everywhere=True))
-        except NoValue as failure:
-            raise self._explained(failure, expression, given, budget) from None
+            return value_of(regrouped)
+        except EvaluationError as error:
+            if regrouped is written or error.at:
+                raise
+        return value_of(written)  # an operation may be partial, and the one that failed was of our own making
 
     def _as_value(self, name: str, value: Term | int) -> Term:
         term = from_python(int(value)) if isinstance(value, int) else value
@@ -126,10 +145,13 @@ class Algebra:
                 try:
                     values[term] = self._normal_form(call, budget)
                 except NoValue as again:
-                    return again.explained(call, expression.places[term])
+                    return self._error(again, call, expression.places.get(term))
                 except LimitExceeded:
                     break
-        return failure.explained(failure.call, None)
+        return self._error(failure, failure.call, None)
+
+    def _error(self, failure: NoValue, outer: Term, at: Span | None) -> EvaluationError:
+        return failure.explained(outer, at, advice(failure, self._specification, inside_rule=outer is not failure.call))
 
     def _normal_form(self, term: Term, budget: Budget, **options: Unpack[Options]) -> Term:
         options["program"] = self.program

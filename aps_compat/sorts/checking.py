@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import starmap
 
 from aps_compat.sorts.builtins import FIXED_OPERATIONS, OPEN_OPERATIONS
+from aps_compat.sorts.doubts import warn_about
 from aps_compat.sorts.equations import EquationReader
 from aps_compat.sorts.hierarchy import Hierarchy
 from aps_compat.sorts.loading import Declaration, Declarations
 from aps_compat.sorts.reader import Axioms, ConstructorBlock, Expression, Operations, Written, extent
 from aps_compat.sorts.signs import FORM, Operation, operation_of, word_for
-from aps_compat.sorts.specification import Constructor, Equation, Sort, Specification
+from aps_compat.sorts.specification import Condition, Constructor, Equation, Sort, Specification, test_of
 from aps_compat.sorts.vocabulary import Vocabulary
 from funlog.errors import RuleError
 from funlog.syntax.parser import Token
@@ -22,18 +24,27 @@ def check(declarations: Declarations) -> tuple[Specification, Vocabulary]:
     vocabulary = _vocabulary(hierarchy)
     sorts: list[Sort] = []
     constructors: dict[Symbol, Constructor] = {}
+    written: list[tuple[list[Equation], list[Equation]]] = []
     for name, declaration in hierarchy.declarations.items():
         reader = EquationReader(hierarchy, vocabulary, declaration, name)
-        rules, axioms = list(_own_rules(declaration, reader)), _axioms(declaration, reader)
+        own, inherited = list(_own_rules(declaration, reader)), list[Equation]()
+        axioms = [(reader, axiom) for axiom in declaration.axioms]
         for block in declaration.blocks:
             constructors[Symbol(str(block.shape.symbol))] = _constructor(block, hierarchy, reader)
             for ancestor in (hierarchy.declarations[other] for other in hierarchy.lineages[name][1:]):
                 heir = EquationReader(hierarchy, vocabulary, ancestor, name)
                 sections = [section for section in ancestor.sections if isinstance(section, Operations)]
-                rules += [rule for section in sections for rule in _operations(section, heir)]
-                axioms += _axioms(ancestor, heir)
-            sorts.append(Sort(name, tuple(rules), tuple(axioms)))
-    return Specification(tuple(sorts), constructors, hierarchy.members(constructors.values())), vocabulary
+                inherited += [rule for section in sections for rule in _operations(section, heir)]
+                axioms += [(heir, axiom) for axiom in ancestor.axioms]
+        simplifiers = tuple(filter(None, starmap(EquationReader.simplifier, axioms)))
+        if declaration.blocks:
+            laws = tuple(filter(None, starmap(EquationReader.law, axioms)))
+            sorts.append(Sort(name, (*own, *inherited), simplifiers, laws))
+        written.append((own, inherited))
+    tests = hierarchy.members(constructors.values())
+    for own, inherited in written:
+        warn_about(own, inherited, tests)
+    return Specification(tuple(sorts), constructors, tests), vocabulary
 
 
 def _vocabulary(hierarchy: Hierarchy) -> Vocabulary:
@@ -58,7 +69,8 @@ def _vocabulary(hierarchy: Hierarchy) -> Vocabulary:
         sections = [section for section in declaration.sections if not isinstance(section, Axioms)]
         lefts = [clause.left for section in sections for clause in section.clauses if isinstance(clause, Written)]
         operations.update(operation_of(left) for left in lefts if left.head and left.head not in blocks)
-    return Vocabulary({symbol: len(block.shape.parts) for symbol, block in blocks.items()}, operations)
+    promised = {symbol for symbol, block in blocks.items() if block.is_promised}
+    return Vocabulary({symbol: len(block.shape.parts) for symbol, block in blocks.items()}, operations, promised)
 
 
 def _own_rules(declaration: Declaration, reader: EquationReader) -> Iterator[Equation]:
@@ -82,11 +94,6 @@ def _operations(section: Operations, reader: EquationReader) -> Iterator[Equatio
         yield reader.operation(str(label), clause, {})
 
 
-def _axioms(declaration: Declaration, reader: EquationReader) -> list[Equation]:
-    sections = [section for section in declaration.sections if isinstance(section, Axioms)]
-    return [axiom for section in sections for written in section.equations if (axiom := reader.simplifier(written))]
-
-
 def _labelled(clauses: Iterable[Token | Written | Expression]) -> Iterator[tuple[Token | None, Written | Expression]]:
     """Each clause with the last label before it."""
     label = None
@@ -106,6 +113,15 @@ def shape_id(block: ConstructorBlock) -> Term:
     return compound(Symbol(str(block.shape.symbol)), tuple([Variable(str(name)) for name in names[1:]]))
 
 
+def _new_conditions(conditions: list[Condition], shape: Term, part_sorts: tuple[str, ...]) -> Iterator[Condition]:
+    """After `Form:` the paper repeats the sorts of the parts, and the conditions that came before."""
+    known: set[Term] = {test_of(sort)(part) for sort, part in zip(part_sorts, shape.args, strict=True)}
+    for condition in conditions:
+        if condition.term not in known:
+            known.add(condition.term)
+            yield condition
+
+
 def _constructor(block: ConstructorBlock, hierarchy: Hierarchy, reader: EquationReader) -> Constructor:
     shape = shape_id(block)
     for name in (block.element, *(variable for _, variable in block.shape.parts)):
@@ -117,10 +133,10 @@ def _constructor(block: ConstructorBlock, hierarchy: Hierarchy, reader: Equation
     for label, clause in _labelled(block.clauses):
         if label is not None and label != FORM.name:
             raise RuleError("the only label in a constructor is Form", label.span, "move these rules under Operations")
-        if label is not None:
-            form_rules.append(reader.form_rule(clause, shape))
-        elif isinstance(clause, Expression):
+        if isinstance(clause, Expression):
             conditions += reader.conditions(clause, shape)
+        elif label is not None:
+            form_rules.append(reader.form_rule(clause, shape))
         elif clause.left.head is shape.head:
             embeddings.append(reader.embedding(clause, part_sorts))
     return Constructor(
@@ -129,7 +145,7 @@ def _constructor(block: ConstructorBlock, hierarchy: Hierarchy, reader: Equation
         part_sorts,
         alternatives,
         tuple(embeddings),
-        tuple(conditions),
+        tuple(_new_conditions(conditions, shape, part_sorts)),
         tuple(form_rules),
         block.shape.symbol.span,
     )

@@ -9,7 +9,7 @@ from aps_compat.sorts.hierarchy import Hierarchy
 from aps_compat.sorts.loading import Declaration
 from aps_compat.sorts.notation import brief
 from aps_compat.sorts.reader import Expression, Places, Written, extent
-from aps_compat.sorts.signs import CONSTRUCTOR_SIGNS, FORM, NOTE, conjuncts, operation_of
+from aps_compat.sorts.signs import CONSTRUCTOR_SIGNS, FORM, MONOMIAL, NOTE, conjuncts, operation_of
 from aps_compat.sorts.specification import Condition, Embedding, Equation, replace, test_of, variables_of
 from aps_compat.sorts.vocabulary import Vocabulary
 from funlog.errors import RuleError
@@ -39,7 +39,9 @@ class EquationReader:
             mend = "equations of a constructor go into its block, as embeddings or after Form:"
             raise RuleError(f"{head.name} cannot head the rule of an operation", places[left], mend)
         if operation_of(left) in FIXED_OPERATIONS or head in self._hierarchy.tests:
-            raise RuleError(f"{head.name} is built in for all values, so this rule would never apply", places[left])
+            raise RuleError(
+                f"{head.name} is built in for all values, so this rule would never apply", places[left], "remove it"
+            )
         for operand in left.args:
             if operand.head in self._vocabulary.constructors:
                 self._check_constructor_pattern(operand, places)
@@ -50,11 +52,12 @@ class EquationReader:
         noted = {self._pattern(part) for part in subterms(left) if part.head is NOTE}
         inside = variables_of(*[operand for operand in pattern.args if operand.head])
         bare = [operand for operand in variables_of(pattern) if operand not in noted and operand not in inside]
-        return self._equation(label, written, [test_of(self._sort)(operand) for operand in bare], element)
+        rule = self._equation(label, written, [test_of(self._sort)(operand) for operand in bare], element)
+        return rule.map(self._vocabulary.as_promised)._replace(left=rule.left) if self._vocabulary.promised else rule
 
-    def form_rule(self, clause: Written | Expression, shape: Term) -> Equation:
-        if isinstance(clause, Expression) or clause.left.head is not shape.head:
-            mend = "put access functions and context conditions before Form:"
+    def form_rule(self, clause: Written, shape: Term) -> Equation:
+        if clause.left.head is not shape.head:
+            mend = "put access functions before Form:"
             raise RuleError(f"a Form rule must rewrite {brief(shape)}", extent(clause.places), mend)
         self._check_constructor_pattern(clause.left, clause.places)
         return self._equation(FORM.name, clause, [], {})
@@ -63,7 +66,10 @@ class EquationReader:
         self._check_constructor_pattern(written.left, written.places)
         if written.right.head is not None:
             problem = "the right side of an embedding must be a constant or one of its variables"
-            raise RuleError(problem, written.places[written.right], "put any other equation after Form:")
+            mend = "put any other equation after Form:"
+            if operation_of(written.left) == MONOMIAL:
+                mend = 'give the power a sort of its own, as the library does: INCLUDE "monom.sort"'
+            raise RuleError(problem, written.places[written.right], mend)
         equation = self._equation(FORM.name, written, [], {})
         if equation.guard:
             raise RuleError("an embedding cannot have a guard or a sort", equation.at, "put this equation after Form:")
@@ -83,6 +89,12 @@ class EquationReader:
         left = self._vocabulary.with_form(self._pattern(axiom.left))
         right = self._expression(axiom.right, axiom.places, variables_of(left))
         return Equation("", (), left, right, extent(axiom.places))
+
+    def law(self, axiom: Written) -> tuple[Term, Term] | None:
+        """The two sides of an axiom that holds for all values."""
+        if axiom.guard or any(part.head is NOTE for side in (axiom.left, axiom.right) for part in subterms(side)):
+            return None
+        return self._pattern(axiom.left), self._pattern(axiom.right)
 
     def _equation(self, label: str, written: Written, tests: list[Term], element: Mapping[Term, Term]) -> Equation:
         places = written.places
@@ -107,7 +119,9 @@ class EquationReader:
         expression = self._vocabulary.with_form(self._pattern(term))
         for variable in variables_of(expression):
             if variable not in bound:
-                mend = f"if it is meant as a constant, declare it before this sort: Const {variable.name};"
+                names = [name.name for name in bound if isinstance(name, Variable) and name.name]
+                mend = f"write one of {', '.join(names)}; or, " * bool(names)
+                mend += f"if it is meant as a constant, declare it before this sort: Const {variable.name};"
                 raise RuleError(f"the variable {variable.name} {complaint}", places[Symbol(variable.name)], mend)
         return expression
 

@@ -23,7 +23,7 @@ class NoValue(EvaluationError):
         self.call = call
         super().__init__(f"{self.reason}: {brief(call)}")
 
-    def explained(self, outer: Term, at: Span | None) -> EvaluationError:
+    def explained(self, outer: Term, at: Span | None, mend: str | None) -> EvaluationError:
         """The error for the user, whose own operation `outer`, at `at`, led to this one."""
         constructor = formed_by(outer.head) if outer.head else None
         shown = brief(compound(constructor, outer.args) if constructor else outer)
@@ -32,7 +32,6 @@ class NoValue(EvaluationError):
             problem += f"{'' if self.reason == NO_RULE.value else ', in'} {brief(self.call)}"
         if self.at:
             problem += f" ({self.at.source.name}, line {self.at.line})"
-        mend = "check the operands, or give a sort a rule for them" if self.reason == NO_RULE.value else None
         return EvaluationError(problem, at, mend)
 
 

@@ -11,16 +11,21 @@ from funlog.errors import Span
 from funlog.terms import String, Term
 
 
+def checks_of(constructor: Constructor) -> list[tuple[Term, str, Span]]:
+    """What the parts must meet, each with the message and the place for its failure."""
+    checks: list[tuple[Term, str, Span]] = [
+        (test_of(sort)(part), f"the part {NOTATION.show(part)} is not of the sort {sort}", constructor.at)
+        for sort, part in zip(constructor.part_sorts, constructor.shape.args, strict=True)
+    ]
+    return checks + [(term, f"the condition {NOTATION.show(term)} fails", at) for term, at in constructor.conditions]
+
+
 def form_equations(constructor: Constructor) -> Iterator[Equation]:
     """The embeddings, the `Form:` rules, and the checked construction. The last ones say which check failed."""
     label, shape, at = f"{constructor.sort}_{FORM.name}", constructor.shape, constructor.at
     for equation in (*(embedding.equation for embedding in constructor.embeddings), *constructor.form_rules):
         yield equation._replace(label=label, left=under_form(equation.left))
-    checks: list[tuple[Term, str, Span]] = [
-        (test_of(sort)(part), f"the part {NOTATION.show(part)} is not of the sort {sort}", at)
-        for sort, part in zip(constructor.part_sorts, shape.args, strict=True)
-    ]
-    checks += [(term, f"the condition {NOTATION.show(term)} fails", place) for term, place in constructor.conditions]
+    checks = checks_of(constructor)
     guard = tuple([check for check, _, _ in checks])
     yield Equation(label, guard, under_form(shape), shape, at)
     for passed, (_, reason, place) in reversed(list(enumerate(checks))):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from aps_compat.sorts.reader import (
     COMMENTS,
+    Axioms,
     Constants,
     ConstructorBlock,
     Heading,
@@ -15,14 +16,14 @@ from aps_compat.sorts.reader import (
     Parameter,
     Section,
     Statement,
+    Written,
     read_statements,
 )
+from aps_compat.sorts.shipped import LIBRARY
 from funlog.errors import ParseError, RuleError, Span
 from funlog.syntax.files import read_source
 from funlog.syntax.parser import Token
 from funlog.terms import Symbol
-
-LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 
 
 class Declaration(NamedTuple):
@@ -35,6 +36,10 @@ class Declaration(NamedTuple):
     @property
     def blocks(self) -> list[ConstructorBlock]:
         return [section for section in self.sections if isinstance(section, ConstructorBlock)]
+
+    @property
+    def axioms(self) -> list[Written]:
+        return [axiom for section in self.sections if isinstance(section, Axioms) for axiom in section.equations]
 
 
 class Declarations(NamedTuple):

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import os
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
 from aps_compat.sorts.builtins import FIXED_OPERATIONS, OPEN_OPERATIONS
 from aps_compat.sorts.listing import show_system
 from aps_compat.sorts.notation import BRACKETED, NOTATION
-from aps_compat.sorts.signs import EXCEPTION, FORM, MINUS, SIGNS, Operation, form_of, formed_by, operation_of
+from aps_compat.sorts.signs import EXCEPTION, FORM, MINUS, MONOMIAL, SIGNS, Operation, form_of, formed_by, operation_of
 from aps_compat.sorts.specification import ONE, ZERO, Equation, Specification, unused_name
 from aps_compat.syntax.expressions import SENTENCE_WORDS
 from aps_compat.syntax.sentences import COMMENTS
@@ -45,9 +45,15 @@ _TIGHTER = ("-", "/")
 
 
 def show_module(
-    specification: Specification, equations: list[Equation], operations: list[Operation], task: Term | None
+    specification: Specification,
+    equations: list[Equation],
+    operations: list[Operation],
+    constants: Mapping[Term, Term],
+    task: Term | None,
 ) -> str:
     constructors = [operation_of(item.shape) for item in specification.constructors.values()]
+    if MONOMIAL in constructors:
+        raise RuleError("APLAN has no mark like c $ x ^ n", mend="name the constructor to get a module: M(c, x, n)")
     names = {part.name for term in _terms(equations, task) for part in subterms(term) if isinstance(part, Symbol)}
     marks = _prefix_marks([*constructors, *operations])
     if clashes := (names & _KEYWORDS) | (marks.keys() & _NEEDED):
@@ -66,7 +72,7 @@ def show_module(
         _declaration("NAMES", [*_HELPER_NAMES, *systems.texts]),
         *systems.texts.values(),
         systems.show("_dispatch", systems.dispatch()),
-        systems.show("_evaluate", _evaluation(constructors, operations)),
+        systems.show("_evaluate", _evaluation(constructors, operations, constants)),
         "_interpret := proc(mode)(",
         ";\n".join(f"  markcan('({sample}), mode)" for sample in [f"{FORM.name}(())", *samples]),
         ");",
@@ -148,12 +154,15 @@ def _with_stop(equation: Equation) -> Equation:
     return equation._replace(right=_STOP(_QUOTE(equation.left), *equation.right.args))
 
 
-def _evaluation(constructors: list[Operation], operations: list[Operation]) -> Iterator[Equation]:
+def _evaluation(
+    constructors: list[Operation], operations: list[Operation], constants: Mapping[Term, Term]
+) -> Iterator[Equation]:
     """Operands come first, and every constructor goes through Form."""
     for head, arity in [*constructors, *(operation for operation in operations if not formed_by(operation[0]))]:
         call = _call(head, arity)
         root = form_of(head) if (head, arity) in constructors else head
         yield Equation("", (), call, compound(root, tuple(map(_EVALUATE, call.args))))
+    yield from (Equation("", (), name, value) for name, value in constants.items())
     yield Equation("", (), FORM(Variable("a")), _EVALUATE(Variable("a")))
     yield Equation("", (), Symbol("value")(Variable("a")), _EVALUATE(Variable("a")))
     yield Equation("", (), Variable("a"), Symbol("_leaf")(Variable("a")))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from aps_compat.sorts.reader import read_expression
-from aps_compat.sorts.signs import FORM, SIGNS, Level, formed_by, operation_of
+from aps_compat.sorts.signs import FORM, MONOMIAL, POWER, SIGNS, Level, formed_by, operation_of
 from funlog.errors import Span
 from funlog.syntax.notation import Notation, Piece, separated
 from funlog.syntax.printer import STANDARD
@@ -33,6 +33,8 @@ class SortNotation(Notation):
             return STANDARD.layout(term, precedence)
         if constructor := formed_by(head):
             return separated(f"{FORM.name}(", [compound(constructor, term.args)], "", ")")
+        if operation == MONOMIAL:
+            return self.layout(head(term.args[0], POWER(*term.args[1:])), precedence)
         if operation not in SIGNS:
             return separated(f"{head.name}(", term.args, ", ", ")")
         sign = SIGNS[operation]

@@ -5,35 +5,57 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from aps_compat.sorts import builtins, failures
+from aps_compat.sorts.doubts import warn_unless_value
 from aps_compat.sorts.failures import NO_RULE, failure
 from aps_compat.sorts.notation import NOTATION
-from aps_compat.sorts.signs import EQUAL, EXCEPTION, Operation
+from aps_compat.sorts.signs import EQUAL, EXCEPTION, Operation, formed_by
 from aps_compat.sorts.specification import ONE, Equation, Specification, with_distinct_variables
 from funlog.combinators import Choice, Innermost, Ref
 from funlog.errors import Span
+from funlog.evaluation.builtins import Function
 from funlog.evaluation.expressions import quote
 from funlog.program import Language, Program
 from funlog.rules.rule import Rule, Where
-from funlog.terms import String, Symbol, Term, Variable, compound, forms, transform
+from funlog.syntax.notation import head_of
+from funlog.terms import TRUE, Integer, String, Symbol, Term, Variable, compound, forms, transform
 
 _LABEL = "rules"
 EVALUATE = Innermost(Ref(_LABEL))
 _FUNCTIONS = builtins.FUNCTIONS | failures.FUNCTIONS
 _RESULT = Variable("the result")
+_UNCHECKED, _LOOK_AT = Symbol("without Form"), Symbol("look at")
+_LOOKED_AT = forms.GUARDED(_UNCHECKED(Variable("a"), Variable("rule")), _LOOK_AT(Symbol("a"), Symbol("rule")))
 
 
 def program_of(specification: Specification, equations: list[Equation], operations: Iterable[Operation]) -> Program:
     """The first rule that fits gives the value. Each operation ends with a rule that reports that none did."""
+
+    def look_at(value: Term, number: Integer) -> Term:
+        warn_unless_value(value, specification.constructors[head_of(value)], specification, equations[number.value].at)
+        return TRUE
+
     built_in = builtins.builtin_equations(specification.tests)
     rules = [
         *(_plain_rule(left, right, [], "built-in", None) for left, right in built_in),
-        *(_rule(equation, specification) for equation in equations),
+        *(_rule(_watched(equation, number, specification), specification) for number, equation in enumerate(equations)),
+        _plain_rule(_LOOKED_AT, Symbol("a"), [], "built-in", None),
         *(_last_resort(*operation) for operation in operations),
     ]
     program = Program()
-    program.extend(Language(NOTATION, _FUNCTIONS | builtins.test_functions(specification.tests)))
+    functions = _FUNCTIONS | builtins.test_functions(specification.tests) | {_LOOK_AT: Function(look_at, 2)}
+    program.extend(Language(NOTATION, functions))
     program.declare(_LABEL, Choice(*rules))
     return program
+
+
+def _watched(equation: Equation, number: int, specification: Specification) -> Equation:
+    """What an operation builds without `Form` is looked at, since an ill-formed term would spoil results in silence."""
+
+    def watch(term: Term) -> Term:
+        is_built = term.head in specification.constructors and term not in equation.left.args
+        return _UNCHECKED(term, number) if is_built else term
+
+    return equation if formed_by(head_of(equation.left)) else equation._replace(right=transform(equation.right, watch))
 
 
 def _rule(equation: Equation, specification: Specification) -> Rule:

@@ -66,7 +66,9 @@ SIGNS: dict[Operation, Sign] = {
     **_signs(Level.POWER, (Level.PRIMARY, Level.SIGNED), {"^": "Pow", "^^": "Raised"}),
 }
 CONSTRUCTOR_SIGNS = frozenset(map(Symbol, ["//", "$", "++", "**", "^^"]))
+MONOMIAL: Operation = Symbol("$"), 3  # the one constructor with two signs: c $ x ^ n
 
+POWER = Symbol("^")
 AND = Symbol("&")
 EQUAL = Symbol("==")
 UNEQUAL = Symbol("<>")

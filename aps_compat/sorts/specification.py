@@ -67,6 +67,7 @@ class Sort(NamedTuple):
     name: str
     rules: tuple[Equation, ...]
     axioms: tuple[Equation, ...]  # only those that simplify
+    laws: tuple[tuple[Term, Term], ...]  # the two sides of every unconditional axiom
 
 
 class Members:
@@ -85,6 +86,17 @@ class Members:
         else:
             holds = (self.names and type(value) is Symbol) or value in self.constants
         return TRUE if holds else FALSE
+
+    def includes(self, other: Members) -> bool:
+        kinds = (self.integers, self.integers or self.naturals, self.names)
+        return (
+            all(
+                ours or not theirs
+                for ours, theirs in zip(kinds, (other.integers, other.naturals, other.names), strict=True)
+            )
+            and set(other.constructors) <= set(self.constructors)
+            and all(self.test(constant) is TRUE for constant in other.constants)
+        )
 
 
 class Specification(NamedTuple):
@@ -109,6 +121,12 @@ def replace(root: Term, replacements: Mapping[Term, Term]) -> Term:
         return replacements.get(term) or (compound(term.head, tuple(args)) if term.head else term)
 
     return fold(root, rebuild)
+
+
+def numbered(*terms: Term) -> tuple[Term, ...]:
+    """The same for any two rows of terms that differ only in the names of their variables."""
+    names: dict[Term, Term] = {variable: Variable(f"v{n}") for n, variable in enumerate(variables_of(*terms))}
+    return tuple([replace(term, names) for term in terms])
 
 
 def symbol_names(*equations: Equation) -> frozenset[str]:

@@ -6,7 +6,9 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from aps_compat.sorts.reader import Places
-from aps_compat.sorts.signs import CONSTRUCTOR_SIGNS, FORM, NOTE, SIGNS, Operation, operation_of, under_form
+from aps_compat.sorts.shipped import where_to_find
+from aps_compat.sorts.signs import CONSTRUCTOR_SIGNS, FORM, MONOMIAL, NOTE, SIGNS, Operation, operation_of, under_form
+from aps_compat.sorts.specification import test_of
 from funlog.errors import RuleError, Span, counted, suggest
 from funlog.terms import Integer, String, Symbol, Term, subterms, transform
 
@@ -14,6 +16,7 @@ from funlog.terms import Integer, String, Symbol, Term, subterms, transform
 class Vocabulary(NamedTuple):
     constructors: Mapping[Symbol, int]  # with their numbers of parts
     operations: Collection[Operation]
+    promised: Collection[Symbol]  # the constructors that go through `Form` in every operation
 
     def check(self, root: Term, places: Places, *, open_ended: bool = False) -> None:
         """An `open_ended` expression may call operations that nothing defines yet, as an abstract sort does."""
@@ -32,7 +35,8 @@ class Vocabulary(NamedTuple):
     def check_parts(self, term: Term, at: Span) -> None:
         head, count = operation_of(term)
         if count != (wanted := self.constructors[head]):
-            raise RuleError(f"the constructor {head.name} has {counted(wanted, 'part')}, not {count}", at)
+            mend = "write c $ x ^ n, with the exponent" if (head, wanted) == MONOMIAL else None
+            raise RuleError(f"the constructor {head.name} has {counted(wanted, 'part')}, not {count}", at, mend)
 
     def can_build(self, value: Term) -> bool:
         """Whether it holds only constructors, integers, names and strings."""
@@ -51,9 +55,14 @@ class Vocabulary(NamedTuple):
 
         return transform(root, change)
 
+    def as_promised(self, root: Term) -> Term:
+        return transform(root, lambda term: under_form(term) if term.head in self.promised else term)
+
     def unknown(self, operation: Operation, at: Span) -> RuleError:
         head, count = operation
         missing = "define it, or INCLUDE the file that does"
+        if head is test_of(at.text):  # written with ∈
+            return RuleError(f"unknown sort {at.text}", at, where_to_find(at.text, ()))
         if head in CONSTRUCTOR_SIGNS:
             return RuleError(f"no sort has the constructor {head.name}", at, missing)
         if operation in SIGNS:

@@ -73,7 +73,7 @@ def in_operations(rule):
         ('\nINCLUDE "absent.sort"', "cannot read"),
         ("Sort Box;\nBox", "'Parameter', 'Sort'"),
         ("\n/* a comment", "never closed"),
-        ("\n// a comment", "a comment is written"),
+        ("\n# a comment", "a comment is written"),
         ("\nSort Box :: Feld;", "did you mean Field"),
         ("\nSort Box :: Box;", "is not defined before Box"),
         ("\nSort Box :: Int;", "cannot be a parent"),
@@ -130,6 +130,7 @@ def test_a_missing_file_lists_the_library():
         Algebra("polynomial.sort")
 
 
+@pytest.mark.filterwarnings("ignore::funlog.FunLogWarning")
 @pytest.mark.parametrize(("name", "expression"), [("bags.sort", "(x + y) & y"), ("zhegalkin.sort", "x | ~y")])
 def test_a_mutated_file_gives_a_value_or_an_error_of_ours(tmp_path, name, expression):
     chance = random.Random(name)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from aps_compat.sorts import Algebra
 from aps_compat.sorts.notation import BRACKETED, NOTATION
 from aps_compat.sorts.signs import SIGNS
-from funlog import EvaluationError, FunLogError, LimitExceeded, ParseError, Symbol
+from funlog import EvaluationError, FunLogError, FunLogWarning, LimitExceeded, ParseError, Symbol
 from funlog.errors import Source
 from funlog.terms import compound, integer
 from tests.sorts.support import EXAMPLES, algebra, specified, value
@@ -108,7 +108,8 @@ def test_a_guard_is_tested_from_the_left_with_sort_tests_first(tmp_path):
 def test_only_form_checks_a_constructor_in_a_rule(tmp_path):
     text = "Sort Box; Constructor { Box b = B(Nat n); }; Operations F: Raw(Int n) = B(n), Checked(Int n) = Form(B(n));"
     box = specified(tmp_path, text)
-    assert shown(box, "Raw(0)") == "B(0)"
+    with pytest.warns(FunLogWarning, match="put the constructor under Form"):
+        assert shown(box, "Raw(0)") == "B(0)"
     for expression in ("Checked(0)", "B(0)", "Form(B(0))"):
         with pytest.raises(EvaluationError, match="the part n is not of the sort Nat"):
             box.evaluate(expression)
