@@ -16,6 +16,8 @@ _COMMANDS = {
     "run": "run a .fl or .rec file",
     "apply": "apply a strategy to a term",
     "unify": "find the unifiers of two terms",
+    "check": "find out whether rules always end, and with the same result",
+    "complete": "turn equations into rules that always end, and with the same result",
     "markov": "run a Markov algorithm",
     "repl": "work interactively; this is what funlog does with no command",
 }

@@ -1,0 +1,20 @@
+"""Do rules always end, and with the same result? See docs/checking.md, and start with checking.py.
+
+`funlog.check` names this package and also the function `check`. Python puts the package under that name as soon as
+any part of it is imported, so calling the package calls the function.
+"""
+
+import sys
+from types import ModuleType
+from typing import Any
+
+
+class _Callable(ModuleType):
+    @property
+    def __call__(self) -> Any:
+        from funlog.check.api import check
+
+        return check
+
+
+sys.modules[__name__].__class__ = _Callable

@@ -1,0 +1,1 @@
+"""Can two results of one term always meet again?"""

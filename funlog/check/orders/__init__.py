@@ -1,0 +1,1 @@
+"""Orders on terms that allow no endless descent, and the search for them."""

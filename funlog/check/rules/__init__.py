@@ -1,0 +1,1 @@
+"""The rules that are checked, and what can be read off them."""

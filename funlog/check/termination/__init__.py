@@ -1,0 +1,1 @@
+"""Does rewriting always end?"""

@@ -1,0 +1,22 @@
+"""What a method finds out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from funlog.check.witnesses.steps import Conflict, Loop
+
+
+class Verdict(NamedTuple):
+    """`reason` is a sentence, and `details` are lines below it. Without an `answer`, they say what stood in the way."""
+
+    answer: bool | None
+    reason: str
+    details: Sequence[str] = ()
+    witness: Loop | Conflict | None = None
+
+
+# A method at work. It yields None now and then, so that others can have a turn. An answer ends it.
+Search: TypeAlias = Iterator[Verdict | None]

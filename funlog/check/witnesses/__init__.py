@@ -1,0 +1,1 @@
+"""Loops and conflicts as the engine runs them."""
