@@ -50,6 +50,8 @@ from funlog.rules.compute import Compute
 from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
 
 if TYPE_CHECKING:
+    from funlog.check.api import check as check
+    from funlog.check.completion.api import complete as complete
     from funlog.launch.matches import match as match
     from funlog.launch.matches import matches as matches
     from funlog.parallel.api import apply_many
@@ -71,6 +73,12 @@ def _module_of(name: str) -> ModuleType:
     match name:
         case "match" | "matches":
             from funlog.launch import matches as module
+        case "check":
+            import funlog.check  # a package that can be called
+
+            module = funlog
+        case "complete":
+            from funlog.check.completion import api as module
         case "apply_many":
             from funlog.parallel import api as module
         case "Unifier" | "unifiers":
@@ -100,7 +108,7 @@ if not TYPE_CHECKING:
         return getattr(_module_of(name), name)
 
     def __dir__() -> list[str]:
-        return list({*globals(), *__all__, "match", "matches"})
+        return list({*globals(), *__all__, "check", "complete", "match", "matches"})
 
 
 __all__ = [

@@ -34,6 +34,7 @@ UPWARDS = {
     ("engine", "api"),
     ("program", "combinators"),
     ("launch", "parallel"),
+    ("launch", "check"),
 }
 LIST_OF_LANGUAGES = "funlog.linking.bundled"
 

@@ -15,9 +15,16 @@ from funlog.engine.strategy import Elementary
 from funlog.terms import Term
 
 _WORDS = {True: "yes", False: "no", None: "unknown"}
-_WIDTH = 100
+_WIDTH = 80
 _MOST_STEPS = 24
 _MOST_SHADOWS = 20
+
+
+def _laid_out(text: str, indent: str) -> list[str]:
+    """Sentences are wrapped, and lines with terms are not."""
+    if not text.endswith((".", ":")) or text.startswith(" "):
+        return [indent + text]
+    return [indent + line for line in wrap(text, _WIDTH - len(indent), break_long_words=False, break_on_hyphens=False)]
 
 
 class Report:
@@ -64,21 +71,18 @@ class Report:
 
     def __str__(self) -> str:
         lines = []
-        for name, verdict in (("terminating", self.termination), ("confluent", self.confluence)):
+        for question, verdict in (("terminating", self.termination), ("confluent", self.confluence)):
             if verdict is not None:
-                lines.append(f"{name}: {_WORDS[verdict.answer]}")
-                lines += wrap(
-                    verdict.reason,
-                    _WIDTH,
-                    initial_indent="  ",
-                    subsequent_indent="  ",
-                    break_long_words=False,
-                    break_on_hyphens=False,
-                )
-                lines += [f"    {line}" for line in [*verdict.details, *self._drawn(verdict.witness)]]
+                lines.append(f"{question}: {_WORDS[verdict.answer]}")
+                lines += _laid_out(verdict.reason, "  ")
+                lines += [line for detail in verdict.details for line in _laid_out(detail, "    ")]
+                lines += [f"    {line}" for line in self._drawn(verdict.witness)]
         if self.shadowed:
             name = self._wording.rule
-            lines += ["shadowed:", "  Where the first rule that fits is taken, these never are."]
+            lines += [
+                "shadowed:",
+                "  If the rules are tried in this order and the first that fits is taken, these never are:",
+            ]
             shown = [f"{name(rule)}, since {name(by)} comes first" for rule, by in self.shadowed[: _MOST_SHADOWS + 1]]
             lines += [f"    {line}" for line in listed(shown + [""] * (len(self.shadowed) - len(shown)), _MOST_SHADOWS)]
         return "\n".join(lines)
@@ -104,7 +108,8 @@ class Report:
         skipped = range(_MOST_STEPS // 2, len(steps) - _MOST_STEPS // 2) if len(steps) > _MOST_STEPS + 1 else range(0)
         for number, step in enumerate(steps):
             if number not in skipped:
-                yield f"{further if number else first}{self._wording.rule(step.rule)} → {self._wording.term(step.result)}"
+                name, result = self._wording.rule(step.rule), self._wording.term(step.result)
+                yield f"{further if number else first}{name} → {result}"
             elif number == skipped[0]:
                 yield f"{further}… {len(skipped):,} steps"
 

@@ -18,5 +18,5 @@ class Verdict(NamedTuple):
     witness: Loop | Conflict | None = None
 
 
-# A method at work. It yields None now and then, so that others can have a turn. An answer ends it.
+# A method at work. It yields None now and then, so that others can have a turn. After an answer it is not resumed.
 Search: TypeAlias = Iterator[Verdict | None]

@@ -5,13 +5,12 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
-from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from funlog import __version__
 from funlog.console.process import guarded, run_as_process
 
-# Only the chosen one is imported, to keep start-up short.
 _COMMANDS = {
     "run": "run a .fl or .rec file",
     "apply": "apply a strategy to a term",
@@ -21,6 +20,27 @@ _COMMANDS = {
     "markov": "run a Markov algorithm",
     "repl": "work interactively; this is what funlog does with no command",
 }
+
+
+def _module_of(command: str) -> ModuleType:
+    """Only the chosen one is imported, to keep start-up short."""
+    module: ModuleType
+    match command:
+        case "run":
+            from funlog.cli import run as module
+        case "apply":
+            from funlog.cli import apply as module
+        case "unify":
+            from funlog.cli import unify as module
+        case "check":
+            from funlog.cli import check as module
+        case "complete":
+            from funlog.cli import complete as module
+        case "markov":
+            from funlog.cli import markov as module
+        case _:
+            from funlog.cli import repl as module
+    return module
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,9 +53,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, purpose in _COMMANDS.items():
         subparser = subcommands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if name in argv[:1]:
-            import_module(f"funlog.cli.{name}").configure(subparser)
+            _module_of(name).configure(subparser)
     arguments = parser.parse_args(argv)
-    return guarded("funlog", lambda: import_module(f"funlog.cli.{arguments.command}").execute(arguments))
+    return guarded("funlog", lambda: _module_of(arguments.command).execute(arguments))
 
 
 def console() -> NoReturn:

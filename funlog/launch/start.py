@@ -137,8 +137,14 @@ def start_run(
 
         link_there = partial(linker_for, copy(program_or_default(program)), compiled=compiled)
         linker = Frontier(executor, run, program_or_default(program), link_there)
-    run.subject = term
+    run.subject, run.on_stop = term, partial(_explain_stop, strategy, program_or_default(program))
     return run, run.results(term, linker.link(strategy))
+
+
+def _explain_stop(strategy: Strategy, program: Program, run: Run, error: BaseException) -> None:
+    from funlog.check.stops.noting import note_stop
+
+    note_stop(strategy, program, run, error)
 
 
 def _checked_input(

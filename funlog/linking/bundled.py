@@ -28,6 +28,12 @@ def _unification() -> Language:
     return LANGUAGE
 
 
+def _completion() -> Language:
+    from funlog.check.completion import LANGUAGE
+
+    return LANGUAGE
+
+
 def _ari() -> Language:
     from funlog.formats.ari_reducts import LANGUAGE
 
@@ -44,6 +50,7 @@ _OWNERS: dict[Callable[[], Language], str] = {
     _core: "Smallest",
     _markov: "Markov MarkovReturn Production",
     _unification: "DeadEnd FirstOf Within",
+    _completion: "Inference",
     _ari: "FreeOf Reducts",
     _aps: """applr appls ntb nbt ntb0 ntb0s stb applytb appl_tb_rec applybt appl_bt_rec lmt lmt_rec ntr ntr_loop ntb2
         can_right lisp nset applns clashes can merge depth can_ord can_ord2 can_ord3 can_up can_up2 can_up3 can_atr

@@ -1,29 +1,25 @@
-"""Reads rules as equations, runs the completion on the engine, and reads its result."""
+"""Runs the completion on the engine, most promising state first."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import TypeAlias
 
 from funlog.check.completion import states
 from funlog.check.completion.inferences import Complete
+from funlog.check.completion.problem import Problem
 from funlog.check.first_order import terms
 from funlog.check.first_order.overlaps import overlaps
 from funlog.check.first_order.system import System
-from funlog.check.first_order.terms import Pair, Values, size, substitute, variables
-from funlog.check.rules.gathering import as_rule
-from funlog.check.rules.rulebook import Rulebook
-from funlog.check.rules.sketches import OPAQUE, built, is_special, parts
-from funlog.check.rules.wording import Wording, short_names
-from funlog.engine.strategy import Elementary, Strategy
-from funlog.errors import FunLogError, LimitExceeded, RuleError
-from funlog.evaluation.builtins import LAZY_FORMS
+from funlog.check.first_order.terms import match, size
+from funlog.check.rules.wording import Wording
+from funlog.engine.strategy import Strategy
+from funlog.errors import FunLogError, LimitExceeded
 from funlog.program import Program
-from funlog.resources.budget import Budget
-from funlog.rules.rule import Rule
-from funlog.terms import Term, Variable
-from funlog.unify.theories import is_sequence
+from funlog.terms import Term
+
+DEFAULT_SECONDS = 10
 
 # Gives the results of a strategy on a state, cheapest first.
 Runner: TypeAlias = Callable[[Term, Strategy], Generator[Term, None, None]]
@@ -33,83 +29,54 @@ class Unorientable(FunLogError):
     """Completion failed: in every order that was tried, an equation was left that cannot be made a rule."""
 
 
-class Problem:
-    """Equations to be completed. `start` is the term that `Complete` applies to."""
-
-    def __init__(self, rules: list[tuple[Elementary, bool]], program: Program, budget: Budget) -> None:
-        self.program = program
-        self.equations = list(_equations(Rulebook(rules, program, budget)))
-        self.start = states.start(self.equations, states.first_orders(self.equations))
-        self._symbols = {part.head or part for given in self.equations for part in parts(*given[:2])}
-        self._symbols.update(getattr(program.notation, "functions", ()))
-
-    def pairs(self, result: Term) -> list[Pair]:
-        """The rules of a result of `Finish`, with short names for their variables."""
-        if result.head is not states.COMPLETE:
-            raise FunLogError(f"{str(result):.60} is not a complete system", mend="give a result of the rule Finish")
-        found = []
-        for left, right, _ in map(states.pair_of, result.args[0].args):
-            names: Values = dict(zip(variables(left), map(Variable, short_names(self._symbols)), strict=False))
-            found.append(Pair(substitute(left, names), substitute(right, names)))
-        return found
-
-    def rules(self, result: Term) -> list[Rule]:
-        """The same as rules of the program. They call no function, whatever their symbols are named."""
-        environment = self.program.environment
-        called = (environment.functions.keys() | LAZY_FORMS.keys()) - environment.inert
-        return [as_rule(left, right, called) for left, right, _ in self.pairs(result)]
-
-
-def _equations(book: Rulebook) -> Iterable[Pair]:
-    for sketch in book.sketches:
-        left, right = sketch.left, built(sketch.right)
-        problem = None
-        if OPAQUE in parts(right):
-            problem = "this rule calls a function, or is too large"
-        elif not sketch.is_unconditional or any(map(is_special, parts(right))):
-            problem = "this rule has a guard, a condition, or a pattern that is more than symbols and variables"
-        elif any(map(is_sequence, variables(left))):
-            problem = "this rule has a sequence variable"
-        elif lawful := [part.head for part in parts(left, right) if not book.theory.is_free(part.head)]:
-            problem = f"{lawful[0]} is flat or orderless or has an identity"
-        if problem:
-            mend = "completion takes equations between terms whose variables each stand for one term"
-            raise RuleError(problem, sketch.rule.at, mend)
-        yield Pair(left, right, sketch.rule)
-
-
 def cost(term: Term) -> float:
     """How unpromising a state is. A completion that goes astray makes ever more and ever larger rules."""
     state = states.State.of(term)
     if state is None:
         return 0
-    return COST(state)
-
-import os
-COST = eval("lambda s:" + os.environ.get("COST", "sum(map(size, s.rules + s.postponed)) + len(s.waiting)"))
+    return sum(map(size, state.rules + state.postponed)) + len(state.waiting)
 
 
-def completed(problem: Problem, runner: Runner, strategy: Strategy = Complete) -> Term:
-    """The first complete system that `strategy` finds."""
-    stuck: Term | None = None
+def completed(problem: Problem, runner: Runner) -> Term:
+    """The first complete system that `Complete` finds. If a branch has failed by the time of a limit, that is told."""
+    stuck: list[Term] = []
+    limit = None
     try:
-        with closing(runner(problem.start, strategy)) as results:
+        with closing(runner(problem.start, Complete)) as results:
             for result in results:
                 if result.head is states.COMPLETE and _is_complete(result, problem):
                     return result
-                if result.head is states.STUCK and (stuck is None or size(result) < size(stuck)):
-                    stuck = result
-    except LimitExceeded:
-        if stuck is None:
+                if result.head is states.STUCK:
+                    stuck += result.args[0].args
+                    if any(map(_is_permutation, result.args[0].args)):
+                        break
+    except LimitExceeded as error:
+        if not stuck:
             raise
+        limit = error
     finally:
         states.forget()
         terms.forget()
-    if stuck is None:
+    if not stuck:
         raise LimitExceeded("stopped the completion, since its terms grow too large")
-    sides = Wording(problem.program).terms(*stuck.args[0].args[0].args)
-    mend = "an equation such as f(x, y) = f(y, x) loops in both directions; leave it out, or declare its symbol orderless"
-    raise Unorientable(f"the equation {' = '.join(sides)} cannot be oriented", mend=mend)
+    raise _failure(min(stuck, key=lambda given: (not _is_permutation(given), size(given))), limit, problem.program)
+
+
+def _is_permutation(given: Term) -> bool:
+    """Whether its sides differ only in the names of their variables. Then no other order will do better."""
+    first, second = given.args
+    return match(first, second) is not None and match(second, first) is not None
+
+
+def _failure(given: Term, limit: LimitExceeded | None, program: Program) -> Unorientable:
+    why = (
+        "as a rule it would loop in either direction"
+        if _is_permutation(given)
+        else "no order that was tried ranks its sides"
+    )
+    error = Unorientable(f"the equation {' = '.join(Wording(program).terms(*given.args))} cannot be oriented: {why}")
+    error.context = [f"the search with other orders {limit.problem}"] if limit else []
+    return error
 
 
 def _is_complete(result: Term, problem: Problem) -> bool:

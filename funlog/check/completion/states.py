@@ -106,7 +106,9 @@ def first_orders(equations: Sequence[Pair]) -> Iterator[Order]:
         yield Order(from_right)
         yield Order(from_right, ())
         for symbol in unary:
-            yield Order(from_right, ((symbol, 0),), frozenset([(symbol, other) for other in arities if other is not symbol]))
+            yield Order(
+                from_right, ((symbol, 0),), frozenset([(symbol, other) for other in arities if other is not symbol])
+            )
         if all(max(counts) < 2 for counts in arities.values()):
             break
     for symbol in heavy:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import combinations, islice
 
 from more_itertools import roundrobin, unique_everseen
@@ -12,15 +13,18 @@ from funlog.check.confluence.general import critical_pairs
 from funlog.check.first_order.overlaps import overlaps
 from funlog.check.first_order.system import HOLE, fits, merged
 from funlog.check.first_order.terms import LARGEST, OUTGROWN, size, substitute, variables, with_args
+from funlog.check.rules.gathering import OpenRule
 from funlog.check.rules.rulebook import Rulebook
 from funlog.check.verdicts import Search, Verdict
 from funlog.check.witnesses.exploring import Reach
 from funlog.check.witnesses.samples import Sampler
+from funlog.check.witnesses.shrinking import shrunk
 from funlog.check.witnesses.steps import Conflict, Step, Stepper, Unclear
 from funlog.terms import Term
 
 # For each round: how many samples are tried, and how many terms are explored from each.
 _ROUNDS = ((200, 12), (600, 60), (30, 600))
+_TERMS_PER_ROUND = 4000
 _MOST_CAPS = 80
 _LONGEST_WAY = 3000
 
@@ -31,11 +35,17 @@ _STABLE = "This term has two results that differ at a place which no step can ch
 
 def conflict_search(book: Rulebook, stepper: Stepper) -> Search:
     finder = _Finder(book, stepper)
-    for samples, most in _ROUNDS:
-        for start in unique_everseen(_starts(book, stepper, samples)):
+    for rule in book.rules:
+        if isinstance(rule, OpenRule):
             with suppress(Unclear, *OUTGROWN):
-                if start is not None and (verdict := finder.conflict_from(start, most)):
-                    yield verdict
+                yield finder.by_free_choice(rule)
+    for samples, most in _ROUNDS:
+        enough = finder.explored + (_TERMS_PER_ROUND * 10 if book.all_first_order else _TERMS_PER_ROUND)
+        for start in unique_everseen(_starts(book, stepper, samples)):
+            if start is not None and (found := finder.conflict_from(most, start)):
+                yield shrunk(*found, partial(finder.conflict_from, min(most, 60)), stepper.constants[0], book.theory)
+            if finder.explored > enough + 10 * len(book.sketches):
+                break
             yield None
 
 
@@ -63,10 +73,32 @@ def _ground(term: Term, book: Rulebook, stepper: Stepper) -> Term | None:
 class _Finder:
     def __init__(self, book: Rulebook, stepper: Stepper) -> None:
         self._book, self._stepper = book, stepper
+        self.explored = 0
         self._caps: dict[Term, Term] = {}
 
-    def conflict_from(self, start: Term, most: int) -> Verdict | None:
+    def conflict_from(self, most: int, start: Term) -> tuple[Term, Verdict] | None:
+        with suppress(Unclear, *OUTGROWN):
+            if (verdict := self._search(start, most)) is not None and verdict.witness is not None:
+                return verdict.witness.start, verdict
+        return None
+
+    def by_free_choice(self, rule: OpenRule) -> Verdict | None:
+        """Gives two different constants to the variables that only the right side has."""
+        constants = self._stepper.grounding(rule.left, rule.right)
+        others = dict.fromkeys(
+            variables(rule.right).keys() - variables(rule.left).keys(), self._stepper.constants[len(constants)]
+        )
+        start, one, other = [
+            self._book.theory.canonical(substitute(side, values))
+            for side, values in ((rule.left, constants), (rule.right, constants), (rule.right, constants | others))
+        ]
+        if merged(self._cap(one), self._cap(other)) is not None:
+            return None
+        return self._confirmed(_STABLE, start, (Step(rule, (), one),), (Step(rule, (), other),))
+
+    def _search(self, start: Term, most: int) -> Verdict | None:
         reach = Reach(start, self._stepper, most)
+        self.explored += len(reach.terms)
         if all(len(steps) < 2 for steps in reach.successors.values()):
             return None
         for reason, first, second in self._apart(reach):

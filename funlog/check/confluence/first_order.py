@@ -13,7 +13,7 @@ from funlog.check.confluence.labelling import joins_of, labels
 from funlog.check.confluence.variants import variants
 from funlog.check.first_order.overlaps import Overlap, overlaps, parallel_overlaps
 from funlog.check.first_order.system import System
-from funlog.check.first_order.terms import OUTGROWN
+from funlog.check.first_order.terms import OUTGROWN, Pair
 from funlog.check.orders.logic import Undecided
 from funlog.check.rules.rulebook import Rulebook
 from funlog.check.rules.wording import listed
@@ -27,6 +27,11 @@ _MOST_RULES_TO_VARY = 60
 _CHAINS_BEFORE_A_PROOF = 30
 _TURNS_FOR_TERMINATION = 12
 _SOLVER_SECONDS = 1.0
+
+_VARIED = (
+    "These rules make the same terms equal as yours, and their steps can be made with yours."
+    " So it is enough that they are confluent."
+)
 
 _Attempt: TypeAlias = Generator[None, None, Verdict | None]
 
@@ -71,11 +76,11 @@ def without_termination(book: Rulebook) -> Search:
             return
     yield _obstacle(pairs, book)
     yield (yield from _proof(system, book))
-    for note, varied in variants(system, pairs) if len(system.rules) <= _MOST_RULES_TO_VARY else ():
+    for varied in variants(system, pairs) if len(system.rules) <= _MOST_RULES_TO_VARY else ():
         with suppress(*OUTGROWN):
             if verdict := (yield from _proof(varied, book, by_newman=True)):
                 rules = listed([book.wording.pair(rule._replace(origin=None)) for rule in varied.rules], 20)
-                yield Verdict(True, note, [*rules, verdict.reason, *verdict.details])
+                yield Verdict(True, _VARIED, [*rules, verdict.reason, *verdict.details])
 
 
 def _obstacle(pairs: list[Overlap], book: Rulebook) -> Verdict:
@@ -117,7 +122,7 @@ def _proof(system: System, book: Rulebook, *, by_newman: bool = False) -> _Attem
 
 def _by_closing_rules(system: System, peaks: list[Overlap], book: Rulebook) -> _Attempt:
     """Shintani and Hirokawa: left-linear rules are confluent if a confluent part of them closes all parallel peaks."""
-    used = set()
+    used: set[Pair] = set()
     for peak in peaks:
         yield None
         if (rules := joining_rules(peak.inner, peak.outer, system)) is None:

@@ -33,7 +33,14 @@ _MOST_UNIFIERS = 300
 _MOST_SEQUENCES = 12  # unification has a branch for each subset of them
 _TERMS_PER_SIDE = 60
 _NO_LAWS = Program()
-_OUTCOMES = {forms.LESS: {-1}, forms.LESS_EQUAL: {-1, 0}, forms.GREATER: {1}, forms.GREATER_EQUAL: {0, 1}}
+_OUTCOMES: dict[Term, set[int]] = {
+    forms.EQUAL: {0},
+    forms.UNEQUAL: {-1, 1},
+    forms.LESS: {-1},
+    forms.LESS_EQUAL: {-1, 0},
+    forms.GREATER: {1},
+    forms.GREATER_EQUAL: {0, 1},
+}
 
 
 class Critical(NamedTuple):
@@ -96,9 +103,9 @@ def _obstacles(sketch: Sketch, book: Rulebook) -> Iterator[str]:
         yield "rewrites an identity"
     if any(identity.args for identity in theory.identities.values()):
         yield "is in a program with an identity that is not an atom"
-    if sketch.left.head is None and not isinstance(sketch.left, Symbol):
-        if any(other.values() for other in book.sketches):
-            yield "rewrites a value that a guard or a head test looks at"
+    is_value = sketch.left.head is None and not isinstance(sketch.left, Symbol)
+    if is_value and any(other.values() for other in book.sketches):
+        yield "rewrites a value that a guard or a head test looks at"
     if any(test not in VALUE_KINDS for test in sketch.tests.values()):
         yield "has a head test, which a step inside the term may change"
     if any(not variables(guard).keys() <= values for guard in sketch.guards):
@@ -106,11 +113,9 @@ def _obstacles(sketch: Sketch, book: Rulebook) -> Iterator[str]:
     for call in expressions:
         if call.head is CALL and not variables(call).keys() <= values:
             name = call.args[0]
-            yield f"calls {name}, whose result depends on whether its operands are numbers yet (`inert {name}` would build it)"
-        if call.head is CALL and any(
-            any(book.index.unifiable(built(part))) for part in parts(*call.args[1:]) if part.head is not CALL
-        ):
-            yield f"calls {call.args[0]} on a term that a rule may rewrite"
+            yield f"calls {name}, which computes only if its operands are numbers by then (`inert {name}` stops that)"
+        if call.head in theory.identities and any(map(is_sequence, call.args)):
+            yield f"gives a sequence to {call.head}, which has an identity"
 
 
 def critical_pairs(book: Rulebook) -> Iterator[Critical | None]:
@@ -175,7 +180,9 @@ def _is_possible(sketches: list[Sketch], values: Values) -> bool:
         guards = substitute(FREE, sketch.guards, values)
         if any(not variables(guard) and _fails(guard) for guard in guards):
             return False
-        for first, sign, second in sketch._replace(guards=guards).comparisons():
+        for sign, first, second in [
+            guard.args for guard in guards if guard.head is CALL and guard.args[0] in _OUTCOMES and len(guard.args) == 3
+        ]:
             for key, direction in (((first, second), 1), ((second, first), -1)):
                 allowed = {direction * outcome for outcome in _OUTCOMES[sign]}
                 outcomes[key] = outcomes.get(key, allowed) & allowed

@@ -13,19 +13,18 @@ from funlog.check.first_order.overlaps import Overlap
 from funlog.check.first_order.system import System
 from funlog.check.first_order.terms import Pair, size
 
-_NOTE = "These rules make the same terms equal, and their steps can be made with yours. So it is enough that they are confluent."
 _MOST_RULES = 60
 _REDUCTS = 40
 
 
-def variants(system: System, pairs: list[Overlap]) -> Iterator[tuple[str, System]]:
+def variants(system: System, pairs: list[Overlap]) -> Iterator[System]:
     seen = {frozenset([rule[:2] for rule in system.rules])}
     for rules in _rule_lists(system, pairs):
         varied = System([Pair(left, right) for left, right, _ in rules if left is not right])
         key = frozenset([rule[:2] for rule in varied.rules])
         if key not in seen and len(key) <= _MOST_RULES:
             seen.add(key)
-            yield _NOTE, varied
+            yield varied
 
 
 def _rule_lists(system: System, pairs: list[Overlap]) -> Iterator[list[Pair]]:

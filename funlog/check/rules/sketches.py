@@ -10,7 +10,7 @@ from funlog.check.first_order.terms import Pair, Private, TooLarge, bounded, sit
 from funlog.engine.strategy import Elementary, Strategy
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
-from funlog.matching.patterns import AnyHead, Application, Blank, Either, Inside, Literal, Pattern
+from funlog.matching.patterns import ATOM_KINDS, AnyHead, Application, Blank, Either, Inside, Literal, Pattern
 from funlog.matching.variables import is_sequence
 from funlog.resources.budget import charge
 from funlog.terms import Arity, Number, Symbol, Term, Theory, Variable, compound, forms
@@ -183,6 +183,15 @@ class Sketcher:
 
     def _blank(self, blank: Blank, case: _Case) -> tuple[Term, _Case]:
         known = next((case.values[name] for name in blank.names if name in case.values), None)
+        test = blank.head_test
+        if (
+            known is None
+            and blank.arity is Arity.ONE
+            and test
+            and test not in ATOM_KINDS
+            and self._theory.is_free(test)
+        ):
+            return compound(test, (self._variable("", Arity.ANY),)), case
         term = self._variable(next(iter(blank.names), ""), blank.arity) if known is None else known
         if not isinstance(term, Variable):
             return self._variable("", blank.arity), case._replace(is_exact=False)

@@ -10,7 +10,7 @@ from funlog.check.rules.gathering import components
 from funlog.check.rules.rulebook import Rulebook
 from funlog.check.rules.sketches import CALL, OPAQUE, Sketch, built, parts
 from funlog.combinators import COMBINATORS, Choice, Compose, Fail, Id, Ref
-from funlog.engine.strategy import Elementary
+from funlog.engine.strategy import Elementary, Strategy
 from funlog.evaluation.builtins import ARITHMETIC, LENGTH
 from funlog.formats.ari_reducts import FreeOf, Reducts
 from funlog.terms import FALSE, FREE, LIST, TRUE, Arity, Number, Symbol, Term, Variable, compound, forms
@@ -56,7 +56,7 @@ class Abstraction:
     def _with_premises(self, given: list[Sketch]) -> list[Sketch]:
         """With the rules that `where` clauses apply."""
         sketches, known = list(given), {(one.rule.label, one.rule.at, one.rule) for one in given}
-        applied = set()
+        applied: set[Strategy] = set()
         for sketch in sketches:
             for strategy in {premise.strategy for premise in sketch.premises} - applied:
                 applied.add(strategy)
@@ -119,9 +119,8 @@ class Abstraction:
         self.notes.append("A repeated variable counts as two, since the laws of symbols can make terms equal.")
         if identities:
             self.notes.append("A symbol with an identity may give way to any of its arguments.")
-        shapes = [(head, 2) for head in identities]
-        shapes += sorted({(part.head, len(part.args)) for part in lawful if part.head in identities} - {*shapes})  # type: ignore[misc]
-        terms = [compound(head, _unknowns(arity)) for head, arity in shapes]
+        terms = [compound(head, _unknowns(2)) for head in identities]
+        terms += sorted({with_args(part, [*_unknowns(len(part.args))]) for part in lawful if part.head in identities})
         return [*map(_left_linear, rules), *[Pair(term, argument) for term in terms for argument in term.args]]
 
     def _without_sequences(self, rules: list[Pair]) -> list[Pair]:

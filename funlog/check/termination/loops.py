@@ -27,12 +27,14 @@ from funlog.check.termination.unfolding import Chain, recurring_chains
 from funlog.check.verdicts import Search, Verdict
 from funlog.check.witnesses.exploring import Reach
 from funlog.check.witnesses.samples import Sampler
+from funlog.check.witnesses.shrinking import shrunk
 from funlog.check.witnesses.steps import Loop, Step, Stepper, Unclear
 from funlog.evaluation.builtins import ARITHMETIC
 from funlog.terms import Number, Term, Theory
 from funlog.unify.theories import Values, is_sequence
 
 _MOST_SAMPLES = 500
+_MOST_SAMPLED_TERMS = 6000
 _TERMS_PER_SAMPLE = 30
 _TERMS_PER_LEFT_SIDE = 30
 _CHAINS_BEFORE_SAMPLES = 300
@@ -78,7 +80,7 @@ class _Candidates:
         yield from unfolded
 
     def _at_once(self, rule: Pair) -> Loop | None:
-        """A left side that is a variable matches the result. A variable that only the right side has can be the left."""
+        """A lone variable on the left matches the result. One that only the right side has can be the left side."""
         extra = dict.fromkeys(variables(rule.right).keys() - variables(rule.left).keys(), rule.left)
         result = substitute(rule.right, extra)
         position = next((position for position, part in sites(result) if part is rule.left), ())
@@ -151,10 +153,19 @@ class _Candidates:
         return tuple(steps)
 
     def _from_samples(self) -> Iterator[Loop | None]:
-        for start in Sampler(self._book, self._stepper.constants).samples(_MOST_SAMPLES):
+        stepper, explored = self._stepper, 0
+        for start in Sampler(self._book, stepper.constants).samples(_MOST_SAMPLES + len(self._book.sketches)):
             with suppress(*OUTGROWN):
-                yield from self._repeats(Reach(start, self._stepper, _TERMS_PER_SAMPLE))
+                reach = Reach(start, stepper, _TERMS_PER_SAMPLE)
+                for loop in islice(self._repeats(reach), 1):
+                    yield shrunk(loop.start, loop, self._loop_from, stepper.constants[0], self._theory)
+                if (explored := explored + len(reach.terms)) > _MOST_SAMPLED_TERMS:
+                    return
             yield None
+
+    def _loop_from(self, start: Term) -> tuple[Term, Loop] | None:
+        loop = next(self._repeats(Reach(start, self._stepper, _TERMS_PER_SAMPLE)), None)
+        return None if loop is None else (loop.start, loop)
 
     def _repeats(self, reach: Reach) -> Iterator[Loop]:
         """Steps that lead to a term that holds one of those on the way to it."""
@@ -177,7 +188,7 @@ def _takes_instances(sketch: Sketch, theory: Theory) -> bool:
     for part in parts(sketch.left, sketch.right):
         if is_special(part) and not (part.head is CALL and part.args[0] in ARITHMETIC):
             return False
-        if part.head is CALL and any(map(is_sequence, part.args)):
+        if (part.head is CALL or part.head in theory.identities) and any(map(is_sequence, part.args)):
             return False
     # A sequence from an orderless symbol comes sorted, and an instance may sort otherwise.
     terms = list(parts(sketch.left, built(sketch.right)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator
+from contextlib import suppress
 from functools import partial
 from itertools import count
 
@@ -31,29 +32,40 @@ WITHOUT_SOLVER = "With the extra smt (pip install 'funlog-workbench[smt]'), z3 w
 
 
 def termination_proof(book: Rulebook) -> Search:
+    """One argument for all the rules is the easiest to follow, so those are tried first."""
     sketches, lines = book.sketches, list[str]()
     if not sketches:
         yield Verdict(True, "There are no rules.")
-        return
-    while sketches and (lighter := _lighter(sketches, book)):
+    lighter = _lighter(sketches, book)
+    if lighter and not lighter[1]:
+        yield Verdict(True, f"Every step makes the term {lighter[0]}. That cannot go on for ever.")
+    with suppress(Obstacle):
+        if lighter and len(sketches) <= _MOST_RULES_FOR_A_PATH_ORDER:
+            abstraction = Abstraction(sketches, book)
+            yield _in_path_order(abstraction.rules, book, abstraction.notes)
+    while lighter:
         phrase, level = lighter
-        if not level and not lines:
-            yield Verdict(True, f"Every step makes the term {phrase}, which cannot go on for ever.")
-            return
-        falling = {id(sketch) for sketch in sketches} - {id(sketch) for sketch in level}
-        names = book.wording.rules(sketch.rule for sketch in sketches if id(sketch) in falling)
-        lines.append(f"These make the term {phrase}, and no remaining rule undoes that: {names}.")
-        sketches = level
+        kept = {id(sketch) for sketch in level}
+        names = book.wording.rules(sketch.rule for sketch in sketches if id(sketch) not in kept)
+        lines.append(f"These rules make the term {phrase}, and no remaining rule undoes that: {names}.")
+        sketches, lighter = level, _lighter(level, book) if level else None
         yield None
     if not sketches:
         yield Verdict(True, "Each rule can be applied only finitely often, as these weights show in turn.", lines)
-    elif only_sort(sketches, book.theory):
-        reason = "The rules only rearrange arguments, each time into an earlier place in dictionary order."
+    if only_sort(sketches, book.theory):
+        which = "The rules that no weights account for" if lines else "The rules"
         yield Verdict(
-            True, reason if not lines else "Some rules make the term lighter, and the others only sort.", lines
+            True, f"{which} only rearrange arguments, and the guards sort them a little further each time.", lines
+        )
+    try:
+        abstraction = Abstraction(sketches, book)
+    except Obstacle as obstacle:
+        reason = "No loop was found, and no weights make every step lighter."
+        yield Verdict(
+            None, f"{reason} The other methods stop at {book.wording.rule(obstacle.rule)}: it {obstacle.what}."
         )
     else:
-        yield from _by_abstraction(sketches, lines, book)
+        yield from first_order_proof(abstraction.rules, book, lines + abstraction.notes)
 
 
 def _lighter(sketches: list[Sketch], book: Rulebook) -> tuple[str, list[Sketch]] | None:
@@ -73,25 +85,20 @@ def _lighter(sketches: list[Sketch], book: Rulebook) -> tuple[str, list[Sketch]]
     return None
 
 
-def _by_abstraction(sketches: list[Sketch], lines: list[str], book: Rulebook) -> Search:
-    try:
-        abstraction = Abstraction(sketches, book)
-    except Obstacle as obstacle:
-        name = book.wording.rule(obstacle.rule)
-        yield Verdict(
-            None, f"No weights make every step lighter, and the other methods stop at {name}: it {obstacle.what}."
-        )
-        return
-    yield from first_order_proof(abstraction.rules, book, lines + abstraction.notes)
+def _in_path_order(rules: list[Pair], book: Rulebook, earlier: list[str]) -> Verdict | None:
+    if len(rules) > _MOST_RULES_FOR_A_PATH_ORDER or (order := path_order(rules)) is None:
+        return None
+    phrase = path_order_phrase(order, book.wording)
+    reason = (
+        f"{'Apart from what is said below, each' if earlier else 'Each'} left side is above its right side in {phrase}."
+    )
+    return Verdict(True, f"{reason} No term can fall for ever in such an order.", earlier)
 
 
 def first_order_proof(rules: list[Pair], book: Rulebook, earlier: list[str]) -> Search:
     """`earlier` are the lines that led from the user's rules to these."""
     wording = book.wording
-    if len(rules) <= _MOST_RULES_FOR_A_PATH_ORDER and (order := path_order(rules)) is not None:
-        reason = f"Each {'remaining ' * bool(earlier)}left side is above its right side in {path_order_phrase(order, wording)}."
-        yield Verdict(True, f"{reason} No term can fall for ever in such an order.", earlier)
-        return
+    yield _in_path_order(rules, book, earlier)
     system, lines = System(rules), list[str]()
     waiting = [(calls, 0) for calls in Calls(dependency_pairs(system), system).cycles()][::-1]
     while waiting:

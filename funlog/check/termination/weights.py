@@ -99,7 +99,7 @@ def weight_of(lost: Weights, weights: Weights) -> int:
 
 
 def candidates(losses: list[Weights]) -> Iterator[Weights]:
-    """Weights under which no rule gains and some lose. Those under which all lose come first, and size before others."""
+    """Weights under which no rule gains and some lose. Those under which all lose come first."""
     total: Counter[Symbol | None] = Counter()
     for lost in losses:
         total.update(lost)

@@ -69,10 +69,10 @@ class Sampler:
         other = self._instance(sketch.left, sketch, 0)
         if other.head is part.head is not None and (len(other.args) != len(part.args) or self._stretches(other)):
             shared = self._random.choice([0, 1])
-            other = compound(other.head, (*part.args, *other.args[shared:]))
+            other = with_args(other, [*part.args, *other.args[shared:]])
         elif other.shape_id is part.shape_id is not None:
             pairs = zip(part.args, other.args, strict=True)
-            other = compound(part.head or LIST, tuple([max(pair, key=self._specificity) for pair in pairs]))
+            other = with_args(part, [max(pair, key=self._specificity) for pair in pairs])
         return replace(term, position, other)
 
     def _stretches(self, term: Term) -> bool:
