@@ -32,6 +32,8 @@ from funlog.terms import Term
 _SECONDS = 0.5
 _SECONDS_WHEN_LATE = 0.1
 _MOST_STEPS = 3000
+_MOST_WORK = 15_000  # attempts of rules
+_ARGUMENTS_PER_WORK = 4
 _STEPS_OF_A_LATE_LOOK = 200
 _ROUNDS = 8  # of a cycle, after which there is no need to look further
 _MOST_LOOPS = 6
@@ -55,6 +57,7 @@ class _Look(Observer):
     def __init__(self, term: Term, strategy: Strategy, linker: PlainLinker, steps: int, seconds: float) -> None:
         self.rules: list[Elementary] = []
         self.goes_on = False
+        self._work = 0
         self._last: Reduction | None = None
         self._pending: Stack | None = None
         self._rounds: Counter[_Taken] = Counter()
@@ -70,11 +73,13 @@ class _Look(Observer):
 
     def attempted(self, rule: Elementary, term: Term, pending: Stack) -> None:
         self._pending = pending
+        self._work += 1 + len(term.args) // _ARGUMENTS_PER_WORK
+        if self._work > _MOST_WORK or pending.depth > _MOST_FRAMES:
+            raise LimitExceeded("enough has been seen")
 
     def reduced(self, step: Reduction) -> None:
         before, after, clause = step.before, step.after, None
         for frame in step.pending:
-            self._run.budget.spend()
             if isinstance(frame, AwaitedClause):
                 clause = frame
                 break
