@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from funlog.errors import FunLogError
+from funlog.resources.budget import charge
 from funlog.resources.cpython import collector_paused
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Symbol, Term, compound
+
+_NODES_PER_CHARGE = 64
+_ITEMS_PER_NODE = 32
 
 
 class Branch(NamedTuple):
@@ -30,6 +34,7 @@ def convert(root: object, visit: Callable[[Any], Any], *, share: bool) -> Any:
     values: list[Any] = []
     entered: set[int] = set()
     known: dict[int, tuple[object, Any]] = {}  # holds each node, so that its id stays its own
+    unpaid = 0
     with collector_paused:
         while True:
             for node in remaining:
@@ -38,6 +43,9 @@ def convert(root: object, visit: Callable[[Any], Any], *, share: bool) -> Any:
                     if id(node) in entered:
                         raise FunLogError(f"a {type(node).__name__} that contains itself cannot be a term")
                     entered.add(id(node))
+                    if (unpaid := unpaid + 1) == _NODES_PER_CHARGE:
+                        charge(_NODES_PER_CHARGE * _ITEMS_PER_NODE)
+                        unpaid = 0
                     path.append((node, value.build, remaining, values))
                     remaining, values = iter(value.children), []
                     break

@@ -23,6 +23,11 @@ _BUILDERS: dict[Symbol, Callable[[list[Any]], object]] = {
     Symbol("bytes"): lambda args: "".join(args).encode("latin-1"),
 }
 VALUE_HEADS = frozenset(_BUILDERS)
+_KINDS = (str, bool, int, float, complex, Fraction, bytes, list, tuple, dict, set, frozenset, type(None), type(...))
+
+
+def is_value(value: object) -> bool:
+    return type(value) in _KINDS
 
 
 def from_value(value: Any) -> Term | Branch:

@@ -2,46 +2,31 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
-from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
-from funlog.bridges.trees import Branch, branch_to, brief, convert
+import sympy
+from sympy.core.function import AppliedUndef, UndefinedFunction
+from sympy.core.singleton import Singleton
+
+from funlog.bridges.symbolic.operations import (
+    OPERATIONS,
+    ORDERED_PRODUCT,
+    checked,
+    from_constant,
+    is_rebuilt,
+    to_constant,
+)
+from funlog.bridges.trees import Branch, branch_to, convert
 from funlog.errors import FunLogError
+from funlog.evaluation.builtins import BUILTINS, Function
 from funlog.evaluation.python import as_term
-from funlog.program import Program, program_or_default
-from funlog.terms import LIST, Boolean, Number, String, Symbol, Term, forms, number, to_python
+from funlog.program import Language, Program, program_or_default
+from funlog.terms import LIST, Boolean, Number, String, Symbol, Term, Theory, forms, to_python
 
-try:
-    import sympy
-    from sympy.core.function import AppliedUndef, UndefinedFunction
-    from sympy.core.singleton import Singleton
-    from sympy.core.symbol import Str
-except ImportError as error:
-    raise ImportError("this bridge needs SymPy: pip install 'funlog-workbench[sympy]'") from error
-
-_DOUBLE_BITS = 53
 _SYMBOL, _DUMMY, _FLOAT, _FUNCTION = map(Symbol, ("Symbol", "Dummy", "Float", "Function"))
-_ORDERED_PRODUCT = Symbol("NoncommutativeMul")
 _INFIX = {sympy.Add: forms.PLUS, sympy.Mul: forms.TIMES, sympy.Pow: forms.POWER}
-# Heads that name no class of SymPy, but have a meaning there.
-_OPERATIONS: dict[Symbol, Callable[..., Any]] = {
-    **{head: cls for cls, head in _INFIX.items()},
-    LIST: sympy.Tuple,
-    _ORDERED_PRODUCT: sympy.Mul,
-    Symbol("sqrt"): sympy.sqrt,
-    forms.SUBTRACT: operator.sub,
-    forms.DIVIDE: operator.truediv,
-    forms.MINUS: operator.neg,
-    forms.EQUAL: sympy.Eq,
-    forms.UNEQUAL: sympy.Ne,
-    forms.LESS: sympy.Lt,
-    forms.LESS_EQUAL: sympy.Le,
-    forms.GREATER: sympy.Gt,
-    forms.GREATER_EQUAL: sympy.Ge,
-}
+_USE_REWRITE = "funlog.bridges.rewrite keeps it as it is"
 
 
 def from_sympy(expression: Any, *, infix: bool = False, program: Program | None = None) -> Term:
@@ -58,7 +43,10 @@ def from_sympy(expression: Any, *, infix: bool = False, program: Program | None 
     program = program_or_default(program)
     commutative = {bridge.head_of(sympy.Add), bridge.head_of(sympy.Mul)}
     if not commutative <= program.flat & program.orderless:  # declaring discards what has been compiled
-        program.declare_symbols(flat=[*commutative, _ORDERED_PRODUCT], orderless=commutative)
+        program.declare_symbols(flat=[*commutative, ORDERED_PRODUCT], orderless=commutative)
+    if bridge.has_order:
+        products = {head: Function(partial(_product, head)) for head in (forms.TIMES, Symbol("Mul"))}
+        program.extend(Language(functions=products))
     return program.theory.canonical(term)
 
 
@@ -67,9 +55,26 @@ def to_sympy(term: Term | str) -> Any:
     return convert(as_term(term), _Bridge().to_node, share=True)
 
 
+def _product(head: Symbol, *factors: Term) -> Term | None:
+    """A product on a right side. An orderless head would sort its factors, so it is kept from those that mind."""
+    if sum(map(_has_order, factors)) > 1:
+        return Theory(flat=frozenset([ORDERED_PRODUCT])).build(ORDERED_PRODUCT, factors)
+    return BUILTINS[head].apply(*factors) if head in BUILTINS else None
+
+
+def _has_order(factor: Term) -> bool:
+    if factor.head is None:
+        return False
+    try:
+        return to_sympy(factor).is_commutative is False
+    except FunLogError:  # it is on its way to an expression, and order does no harm
+        return True
+
+
 class _Bridge:
     def __init__(self, infix: bool = False) -> None:
         self._heads: dict[type, Symbol] = {sympy.Tuple: LIST, **(_INFIX if infix else {})}
+        self.has_order = False  # whether something has been met that does not commute
 
     @cached_property
     def _classes(self) -> dict[str, type]:
@@ -91,7 +96,9 @@ class _Bridge:
 
     def head_of(self, cls: type) -> Symbol:
         if cls not in self._heads:
-            short = self._class_named(cls.__name__) is cls and Symbol(cls.__name__) not in _OPERATIONS
+            short = self._class_named(cls.__name__) is cls and Symbol(cls.__name__) not in OPERATIONS
+            if not short and self._class_named(_full_name(cls)) is not cls:
+                raise FunLogError(f"two classes are called {_full_name(cls)}", mend=_USE_REWRITE)
             self._heads[cls] = Symbol(cls.__name__ if short else _full_name(cls))
         return self._heads[cls]
 
@@ -99,58 +106,53 @@ class _Bridge:
         cls = type(node)
         if not isinstance(node, sympy.Basic):
             raise FunLogError(f"a {cls.__name__} inside a SymPy expression cannot be a term")
+        self.has_order |= node.is_commutative is False
         if isinstance(node, AppliedUndef):
+            given = node._kwargs.values()  # noqa: SLF001
+            if hasattr(node, "_imp_") or not all(isinstance(holds, bool | None) for holds in given):
+                raise FunLogError(f"a term cannot hold what the function {node.name} was given", mend=_USE_REWRITE)
             name, facts = Symbol(node.name), _facts(node._kwargs)  # noqa: SLF001
-            if not (facts or name in _OPERATIONS or self._class_named(node.name)):
+            if not (facts or name in OPERATIONS or self._class_named(node.name)):
                 return branch_to(name, node.args)
             return Branch(node.args, lambda args: _FUNCTION(node.name, facts, *args))
         if cls is sympy.Mul and not node.is_commutative:
-            return branch_to(_ORDERED_PRODUCT, node.args)
+            return branch_to(ORDERED_PRODUCT, node.args)
         atom = None if node.args else _from_atom(node)
+        if atom is None and not is_rebuilt(node):
+            raise FunLogError(f"the {cls.__name__} {node} holds more than its arguments", mend=_USE_REWRITE)
         return branch_to(self.head_of(cls), node.args) if atom is None else atom
 
     def to_node(self, term: Term) -> Any:
         head, args = term.head, term.args
         if head is None or head in (_SYMBOL, _DUMMY, _FLOAT):
-            return _checked(term, _to_atom, term)
+            return checked(term, _to_atom, term)
         if head is _FUNCTION:
-            make, args = _checked(term, _to_function, *args[:2]), args[2:]
+            make, args = checked(term, _to_function, *args[:2]), args[2:]
         else:
-            make = _OPERATIONS.get(head) or self._class_named(head.name) or sympy.Function(head.name)
-        return Branch(args, lambda values: _checked(term, make, *values))
+            make = OPERATIONS.get(head) or self._class_named(head.name) or sympy.Function(head.name)
+        return Branch(args, lambda values: checked(term, make, *values))
 
 
 def _from_atom(node: Any) -> Term | None:
     """None for a node that its class alone describes, such as `Pi()`."""
     cls = type(node)
-    if isinstance(node, sympy.Rational):
-        return number(Fraction(int(node.p), int(node.q)))
-    if node is sympy.true or node is sympy.false:
-        return Boolean(bool(node))
+    if (constant := from_constant(node)) is not None:
+        return constant
     if cls is sympy.Float:
-        if node._prec == _DOUBLE_BITS and sympy.Float(float(node)) == node:  # noqa: SLF001
-            return number(float(node))
         return _FLOAT(sympy.srepr(node).split("'")[1], node._prec)  # noqa: SLF001
     if cls is sympy.Dummy:
         return _DUMMY(node.name, node.dummy_index, *_facts(node._assumptions_orig))  # noqa: SLF001
     if cls is sympy.Symbol:
         plain = Symbol(node.name)
         return plain if sympy.Symbol(plain.name) == node else _SYMBOL(node.name, *_facts(node._assumptions_orig))  # noqa: SLF001
-    if cls is Str:
-        return String(node.name)
     if isinstance(node, sympy.Atom) and not isinstance(cls, Singleton):
-        raise FunLogError(f"the {cls.__name__} {node} cannot be a term", mend="substitute a Symbol for it first")
+        raise FunLogError(f"the {cls.__name__} {node} cannot be a term", mend=_USE_REWRITE)
     return None
 
 
 def _to_atom(term: Term) -> Any:
-    """No `str` reaches a constructor that would pass it to `sympify`, which runs text as Python."""
-    if isinstance(term, Symbol):
-        return sympy.Symbol(term.name)
-    if isinstance(term, String):
-        return Str(term.value)
-    if isinstance(term, Number | Boolean):
-        return sympy.sympify(term.value, strict=True)
+    if isinstance(term, Symbol | String | Number | Boolean):
+        return to_constant(term)
     match term.head, [to_python(argument) for argument in term.args]:
         case head, [str(digits), int(bits)] if head is _FLOAT:
             return sympy.Float(digits, precision=bits)
@@ -182,13 +184,6 @@ def _assumptions(facts: list[Any]) -> dict[str, bool]:
             raise ValueError(f"{fact} is not an assumption")
         assumptions[name.name] = holds
     return assumptions
-
-
-def _checked(term: Term, make: Callable[..., Any], *args: object) -> Any:
-    try:
-        return make(*args)
-    except Exception as error:  # SymPy's errors have no common base
-        raise FunLogError(f"{brief(term)} is not a SymPy expression: {str(error).strip()}") from error
 
 
 def _full_name(cls: type) -> str:

@@ -1,0 +1,1 @@
+"""Rewrites Python source, and keeps the text that no rule touches."""
