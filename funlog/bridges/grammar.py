@@ -7,7 +7,7 @@ import copy
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from more_itertools import collapse
 
@@ -22,7 +22,7 @@ _LEAF_TYPES: dict[str, Any] = {
     "int": int,
     "constant": (str, bytes, int, float, complex, tuple, frozenset, type(None), type(...)),
 }
-_LISTS_WITH_GAPS = ("keys", "kw_defaults")  # None stands for `**` in a dictionary, and for no default
+LISTS_WITH_GAPS = ("keys", "kw_defaults")  # None stands for `**` in a dictionary, and for no default
 _STORED = ("target", "targets", "optional_vars", "name")
 _PASSING_ON = {ast.Tuple: "elts", ast.List: "elts", ast.Starred: "value"}  # their context is that of these too
 # Where a sign before a number would apply to more than the number.
@@ -44,7 +44,7 @@ class Field(NamedTuple):
     def accepts(self, value: object) -> bool:
         if self.quantifier != "*":
             return isinstance(value, self.type) or (value is None and self.quantifier == "?")
-        gaps = self.name in _LISTS_WITH_GAPS
+        gaps = self.name in LISTS_WITH_GAPS
         return isinstance(value, list) and all(isinstance(item, self.type) or (gaps and item is None) for item in value)
 
 
@@ -95,7 +95,7 @@ def spliced(items: list[Any]) -> list[Any]:
     return list(collapse(items, base_type=ast.AST)) if any(type(item) is list for item in items) else items
 
 
-def _mended(node: Any) -> Any:
+def _mended(node: Any) -> ast.AST:
     """What a rule leaves may fit the grammar of trees, and yet have no source."""
     if getattr(node, "body", None) == [] and not isinstance(node, ast.mod):
         node.body = [ast.Pass(**_FIRST_LINE)]
@@ -109,7 +109,7 @@ def _mended(node: Any) -> Any:
         operand = getattr(node, field)
         if isinstance(operand, ast.Constant) and is_signed(operand.value):
             setattr(node, field, as_read(operand))
-    return node
+    return cast(ast.AST, node)
 
 
 def is_signed(value: object) -> bool:

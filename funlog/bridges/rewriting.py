@@ -57,7 +57,7 @@ def run(
     options = {**options, "program": translation.program}
     for name in ("cost", "step_cost"):
         if callable(function := options.get(name)):
-            options[name] = _on_values(function, bridge)  # type: ignore[literal-required]
+            options[name] = _on_values(function, bridge)
     _, terms = start_run(bridge.subject, translated, budget=budget, only_first=only_first, **options)
 
     def values() -> Generator[Any, None, None]:

@@ -64,7 +64,7 @@ class SyntaxTree(Bridge):
             kind = kind_named(head.name.rstrip("'"), term)
             tag = args[-1] if args and is_tag(args[-1]) else None
 
-            def build(values: list[Any]) -> ast.AST:
+            def build(values: list[Any]) -> Any:
                 node = self.finished(kind.build(term, values))
                 if tag is not None and type(node) is kind.cls:
                     self.tags.setdefault(id(node), (node, tag))

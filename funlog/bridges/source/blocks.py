@@ -109,7 +109,7 @@ class Blocks:
             elif following is not None and line_of[following].olds[0] is not following:
                 line_of[following].news += [(new, None) for new in run]
             elif run:
-                place = following and line_of[following]
+                place = line_of[following] if following else None
                 inserted.setdefault(place, _Line(text, [])).news += [(new, None) for new in run]
 
         done, run = 0, []

@@ -78,14 +78,14 @@ def level_of(node: ast.AST) -> Level:
     return _LEVELS.get(type(kind).__name__, Level.ATOM)
 
 
-def level_due(child: ast.AST, parent: Any, field: str) -> Level:
+def level_due(child: Any, parent: Any, field: str) -> Level:
     if isinstance(parent, ast.UnaryOp):
         return level_of(parent)
     if isinstance(parent, ast.BinOp) and isinstance(parent.op, ast.Pow):
         return Level.AWAIT if field == "left" else Level.SIGN
     if isinstance(parent, ast.BinOp | ast.BoolOp):
         return Level(level_of(parent) + (field != "left"))
-    if isinstance(parent, ast.Dict) and (None, child) in zip(parent.keys, parent.values, strict=False):
+    if isinstance(parent, ast.Dict) and field == "values" and not parent.keys[parent.values.index(child)]:
         return Level.BIT_OR  # after `**`
     place = f"{type(parent).__name__}.{field}"
     if isinstance(child, ast.Tuple) and place in _TAKING_TUPLES_TOO:

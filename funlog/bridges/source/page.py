@@ -33,7 +33,7 @@ class Edit(NamedTuple):
 
 
 class Page:
-    """`used` are the nodes of the `subject` that the new tree has kept. `lost` are comments that have no other place."""
+    """`used` are the nodes of the `subject` that the new tree has kept. `lost` are comments without a place."""
 
     def __init__(
         self,
@@ -57,7 +57,8 @@ class Page:
         return text.shifted(start, end, was, setting.indent, first_too=first_too)
 
     def edited(self, text: Text, start: int, end: int, edits: list[Edit], setting: Setting) -> str:
-        pieces, done = [], start
+        pieces: list[str] = []
+        done = start
         for edit in sorted(edits, key=lambda edit: edit[:2]):
             pieces += self.copy(text, done, edit.start, setting, first_too=bool(pieces)), edit.write()
             done = edit.end

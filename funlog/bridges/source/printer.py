@@ -1,7 +1,7 @@
 """Writes a rewritten tree by editing text that exists.
 
 A node is written in the text that it had; or in that of the node that it replaces; or in that of the rule that built
-it; or, failing all these, in what `ast.unparse` makes of it. Its changed children are put into that text in the same way.
+it; or, failing all these, in what `ast.unparse` makes of it. Its changed children are put into that text likewise.
 """
 
 from __future__ import annotations
@@ -131,7 +131,7 @@ class Printer:
     def _child_edits(
         self, child: Any, was: Origin, parent: Any, field: str, layout: Origin, start: int, setting: Setting
     ) -> Iterator[Edit]:
-        old, text = was
+        old = was.node
         if isinstance(child, str) and isinstance(old, str) and not isinstance(parent, ast.Constant | ast.Name):
             yield Edit(*_place_of_name(old, layout), lambda: child)
         elif isinstance(child, _IN_PLACE) or field == "format_spec":

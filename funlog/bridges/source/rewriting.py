@@ -24,6 +24,7 @@ from funlog.resources.depth import deep_recursion
 from funlog.terms import Term
 
 _BYTE_ORDER_MARK = "\ufeff"
+_LOOK_AT_RULES = "look for a rule that puts something where Python allows none, such as a call to be assigned to"
 
 
 @lists_options
@@ -34,16 +35,14 @@ def rewrite_source(source: AnyStr, strategy: StrategyLike, **options: Unpack[Opt
     decoded as Python would, and come back as bytes. New text that would not parse to the new tree is an error.
     """
     if isinstance(source, bytes):
-        text, encoding = _decoded(source)
-        if (changed := rewrite_source(text, strategy, **options)) == text:
-            return source
-        try:
-            return changed.encode(encoding)
-        except UnicodeEncodeError as error:
-            raise FunLogError(f"the new text cannot be written in the file's encoding: {error}") from None
+        return _rewritten_bytes(source, strategy, options)
     if not isinstance(source, str):
         mend = "give the text of a module, as in path.read_bytes(); for a syntax tree use rewrite"
         raise FunLogError(f"a {type(source).__name__} is not Python source", mend=mend)
+    return _rewritten(source, strategy, options)
+
+
+def _rewritten(source: str, strategy: StrategyLike, options: Options) -> str:
     strategy = strategy_of(strategy, options.get("program"))
     if all(
         isinstance(part, SourceRule) for part in (strategy.operands if isinstance(strategy, Choice) else [strategy])
@@ -56,12 +55,18 @@ def rewrite_source(source: AnyStr, strategy: StrategyLike, **options: Unpack[Opt
     return result
 
 
-def _decoded(source: bytes) -> tuple[str, str]:
+def _rewritten_bytes(source: bytes, strategy: StrategyLike, options: Options) -> bytes:
     try:
         encoding, _ = tokenize.detect_encoding(io.BytesIO(source).readline)
-        return source.decode(encoding), encoding
+        text = source.decode(encoding)
     except (SyntaxError, UnicodeDecodeError) as error:
         raise ParseError(f"the source cannot be decoded: {error}") from None
+    if (changed := _rewritten(text, strategy, options)) == text:
+        return source
+    try:
+        return changed.encode(encoding)
+    except UnicodeEncodeError as error:
+        raise FunLogError(f"the new text cannot be written in the file's encoding: {error}") from None
 
 
 class _Module(SyntaxTree):
@@ -126,9 +131,6 @@ class _Module(SyntaxTree):
         if tag is None:
             return None
         return Origin(self.nodes[tag], self._text) if tag in self.nodes else self.templates.get(tag)
-
-
-_LOOK_AT_RULES = "look for a rule that puts something where Python allows none, such as a call to be assigned to"
 
 
 def _verify(written: str, tree: ast.Module) -> None:

@@ -8,9 +8,10 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
-from funlog.bridges.grammar import grammar, kind_of
+from funlog.bridges.grammar import LISTS_WITH_GAPS, Field, grammar, kind_of
 from funlog.bridges.source.text import LINE_END, Origin, Text, masked, parse
 from funlog.bridges.trees import convert
 from funlog.bridges.values import from_value
@@ -121,6 +122,7 @@ class _Sides:
         self._found: dict[str, set[str]] = defaultdict(set)  # the places of each variable on the left
         self._put: dict[str, set[str]] = defaultdict(set)  # and on the right
         self._keywords: dict[str, list[str]] = {}  # the variables for the keyword arguments that a sequence takes
+        self._numbers = count()
         lefts, rights = self._left.tree.body, self._right.tree.body
         self._is_expression = all(len(side) == 1 and isinstance(side[0], ast.Expr) for side in (lefts, rights))
         self._roots: list[Any] = [side[0].value if self._is_expression else side for side in (lefts, rights)]  # type: ignore[attr-defined]
@@ -142,8 +144,8 @@ class _Sides:
                     self._right, name, f"{name} is a pattern, but a value is due here", f"write {variable.name}"
                 )
             self._put[name].add(place)
-            if self._arities.get(name, Arity.ONE) is not Arity.ONE and place == _INDEX:
-                raise _error(self._right, name, f"{name} is a sequence, but one node is due here", f"write {name},")
+        if self._is_expression and self._is_sequence(self._right.tree.body[0]):
+            raise _not_one(self._right, self._roots[1].id, f"write [{self._roots[1].id}]")
         bare = [_variable(name) for name, _ in _names(left)] if _is_only_names(self._left.tree) else [None]
         if all(bare) and (len(bare) < 2 or all(v and v.arity is Arity.ANY for v in bare)):
             raise RuleError("the left side must be more than a variable", Source(self._left.source).whole())
@@ -167,27 +169,33 @@ class _Sides:
             return compound(LIST, tuple([self._pattern(item) for item in node]))
         if isinstance(node, str):
             variable = _variable(node)
-            return self._blank(variable) if variable else String(node.strip(_QUOTE))
+            return self._blank(variable, test=Symbol("String")) if variable else String(node.strip(_QUOTE))
         if not isinstance(node, ast.AST):
             return _constant(node)
         if (variable := _variable(_name_of(node) or "")) and self._stands_for(node, variable):
             return self._blank(variable, whole=isinstance(node, ast.arguments))
-        fields = {field.name: self._field_pattern(node, field.name) for field in kind_of(node).fields}
+        fields = {field.name: self._field_pattern(node, field) for field in kind_of(node).fields}
         if isinstance(node, ast.Call) and node.args:
             fields["keywords"] = self._with_other_keywords(node, fields["keywords"])
         return compound(self._head(type(node).__name__), tuple(fields.values()))
 
-    def _field_pattern(self, node: ast.AST, field: str) -> Term:
-        if field in ("ctx", "kind", "type_comment", "simple"):
-            return _ANY_CONTEXT if field == "ctx" and isinstance(node, ast.List) else _ANY
-        value = getattr(node, field)
+    def _field_pattern(self, node: ast.AST, field: Field) -> Term:
+        if field.name in ("ctx", "kind", "type_comment", "simple"):
+            return _ANY_CONTEXT if field.name == "ctx" and isinstance(node, ast.List) else _ANY
+        value = getattr(node, field.name)
         pattern = _constant(value) if isinstance(node, ast.Constant) else self._pattern(value)
         if isinstance(pattern, Variable) and pattern.arity is not Arity.ONE:
-            written = _name_of(value) if isinstance(value, ast.AST) else value
-            raise _error(
-                self._left, written, f"{written} is a sequence, but one node is due here", "use one underscore"
-            )
-        return pattern
+            raise _not_one(self._left, _name_of(value) or value, "use one underscore")
+        if field.name in LISTS_WITH_GAPS:
+            return LIST(*map(self._present, pattern.args))
+        return self._present(pattern) if field.quantifier == "?" else pattern
+
+    def _present(self, pattern: Term) -> Term:
+        """A variable is a node, so `return x_` does not match a bare `return`."""
+        if not isinstance(pattern, Variable) or pattern.head_test or pattern.arity is not Arity.ONE:
+            return pattern
+        name = pattern.name or f"any{next(self._numbers)}'"
+        return forms.GUARDED(Variable(name), forms.NOT(Symbol("AtomQ")(Symbol(name))))
 
     def _with_other_keywords(self, call: ast.Call, keywords: Term) -> Term:
         """A sequence at the end of the arguments also takes the keyword arguments that are not spelled out."""
@@ -204,8 +212,11 @@ class _Sides:
     def _template(self, node: Any) -> Term:
         if isinstance(node, list):
             return compound(LIST, tuple([self._template(item) for item in node]))
+        if isinstance(node, str):
+            is_variable = node in self._arities and self._is_identifier(node)
+            return self._value(node) if is_variable else String(node.strip(_QUOTE))
         if not isinstance(node, ast.AST):
-            return String(node.strip(_QUOTE)) if isinstance(node, str) else _constant(node)
+            return _constant(node)
         name = _name_of(node)
         if name in self._arities and self._stands_for(node, Variable(name, self._arities[name])):
             return self._value(name)
@@ -219,16 +230,8 @@ class _Sides:
     def _field_template(self, node: ast.AST, value: Any) -> Term:
         if isinstance(node, ast.Constant):
             return _constant(value)
-        if isinstance(value, list):
-            return compound(
-                LIST, tuple([self._field_template(node, i) if isinstance(i, str) else self._template(i) for i in value])
-            )
-        if isinstance(value, str) and value in self._arities and self._is_identifier(value):
-            return self._value(value)
         if isinstance(value, ast.Name) and self._arities.get(value.id, Arity.ONE) is not Arity.ONE:
-            raise _error(
-                self._right, value.id, f"{value.id} is a sequence, but one node is due here", f"write [{value.id}]"
-            )
+            raise _not_one(self._right, value.id, f"write [{value.id}]")
         return self._template(value)
 
     def _stands_for(self, node: ast.AST, variable: Variable) -> bool:
@@ -249,8 +252,9 @@ class _Sides:
     def _is_sequence(self, statement: ast.stmt) -> bool:
         return self._arities.get(_name_of(statement) or "", Arity.ONE) is not Arity.ONE
 
-    def _blank(self, variable: Variable, *, whole: bool = False) -> Variable:
-        return Variable(variable.name and self._value(variable.name).name, Arity.ONE if whole else variable.arity)
+    def _blank(self, variable: Variable, *, whole: bool = False, test: Symbol | None = None) -> Variable:
+        name = variable.name and self._value(variable.name).name
+        return Variable(name, Arity.ONE if whole else variable.arity, test)
 
     def _value(self, name: str) -> Symbol:
         """A variable must not capture a head, as `arg_` would."""
@@ -281,3 +285,7 @@ def _constant(value: object) -> Term:
 def _error(side: Text, name: str, problem: str, mend: str | None = None) -> RuleError:
     found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", side.source)
     return RuleError(problem, Span(Source(side.source), *found.span()) if found else None, mend)
+
+
+def _not_one(side: Text, name: str, mend: str) -> RuleError:
+    return _error(side, name, f"{name} is a sequence, but one node is due here", mend)

@@ -18,6 +18,7 @@ _LOGICAL_END = re.compile(r"(?<!\\)(?<!\\\r)(?:\r\n|\r|\n)")
 _OPENING = re.compile(r"""#[^\r\n]*|'''|\"\"\"|'|\"""")
 _CLOSING = {quote: re.compile(rf"(?:\\.|.)*?{quote}", re.DOTALL) for quote in ("'''", '"""', "'", '"')}
 _FORMATTED = re.compile(r"(?<!\w)(?:r?[ft]|[ft]r)\Z", re.IGNORECASE)
+_QUOTES_NEST = sys.version_info >= (3, 12)
 _SPACE = " \t\f\r\n\\"
 _BLANKS = re.compile(r"[ \t\f]*")
 
@@ -37,7 +38,8 @@ def parse(source: str, name: str | None = None) -> ast.Module:
 
 def masked(source: str) -> tuple[str, list[tuple[int, int]]]:
     """The source with spaces for its comments and quotes for its strings, and the places of the comments."""
-    pieces, comments, done = [], [], 0
+    pieces: list[str] = []
+    comments, done = [], 0
     while found := _OPENING.search(source, done):
         start, end = found.span()
         if found[0][0] == "#":
@@ -51,7 +53,7 @@ def masked(source: str) -> tuple[str, list[tuple[int, int]]]:
 
 def _string_end(source: str, start: int, quote: str) -> int:
     """Since Python 3.12, an f-string may hold its own quotes. Then it ends where the parser first takes it."""
-    prefix = sys.version_info >= (3, 12) and _FORMATTED.search(source, max(0, start - 2), start)
+    prefix = _FORMATTED.search(source, max(0, start - 2), start) if _QUOTES_NEST else None
     end = start + len(quote)
     while found := _CLOSING[quote].match(source, end):
         end = found.end()
@@ -212,7 +214,8 @@ class Text:
         starts = [found.end() for found in LINE_END.finditer(self.mask, start, end) if found.end() < end]
         if first_too and start < end and start == self.line_start(start):
             starts.insert(0, start)
-        pieces, done = [], start
+        pieces: list[str] = []
+        done = start
         for place in starts:
             blanks = _BLANKS.match(self.source, place)
             assert blanks
