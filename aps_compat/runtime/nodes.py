@@ -43,6 +43,12 @@ class Node:
         """The term that this node stands for now."""
         if self.term is not None:
             return self.term
+        for child in self.args:
+            if child.term is None:
+                return self._frozen_from_below()
+        return self._keep_term()
+
+    def _frozen_from_below(self) -> Term:
         path = [(self, iter(self.args))]
         entered = {self}
         while True:
