@@ -9,7 +9,6 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from funlog.combinators import RWRule
-from funlog.compiler import walks
 from funlog.compiler.rule_sets import RuleSet
 from funlog.compiler.unsuited import Unsuited
 from funlog.engine import scope
@@ -46,6 +45,8 @@ class NormalForm(Linked):
 
     @cached_property
     def _reach(self) -> Callable[[Term], float]:
+        from funlog.compiler import walks
+
         return walks.reach_of(self._rules.rules) if self._rules else lambda _: inf
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
@@ -53,6 +54,11 @@ class NormalForm(Linked):
             with suppress(Unsuited):
                 result = self._normaliser.normal_form(term, run, self._watch)
                 return None if result is None else (result, None, pending)
+        return self._walk(term, pending, run)
+
+    def _walk(self, term: Term, pending: Stack, run: Run) -> Outcome:
+        from funlog.compiler import walks  # kept off the start-up path
+
         step = self._rewrite.step
         first = step.first if isinstance(step, RuleSet) and step.is_direct else None
         stepper = walks.Stepper(step, first, self._rewrite.prohibit, run.theory, self._rewrite.remembers and run.memo)

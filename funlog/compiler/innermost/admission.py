@@ -11,6 +11,7 @@ from funlog.compiler.innermost.stand_ins import stand_ins
 from funlog.compiler.modulo.outlook import collapse_of
 from funlog.engine.strategy import Elementary, Linker, Strategy
 from funlog.evaluation.builtins import ARITHMETIC
+from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Application, Literal, Pattern
 from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule, MatchingRule
@@ -70,7 +71,13 @@ def _suits(rule: LinkedRule, normalises: Callable[[Strategy], bool]) -> bool:
         return False
     if isinstance(rule, ComputingRule) and not rule.is_complete:
         return False
-    return _has_fixed_roots(rule) and all(expression.pure for expression in rule.expressions())
+    return _has_fixed_roots(rule) and all(map(_is_foreseeable, rule.expressions()))
+
+
+def _is_foreseeable(root: Expression) -> bool:
+    """Plans rely on the built-in arithmetic, in whose place a language may have put functions of its own."""
+    calls = (node for node in nodes(root) if node.op is Op.CALL)
+    return root.pure and all(node.function is ARITHMETIC.get(node.symbol, node.function) for node in calls)
 
 
 def _has_fixed_roots(rule: LinkedRule) -> bool:
