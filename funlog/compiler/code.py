@@ -11,7 +11,6 @@ from typing import Any
 
 from funlog.compiler.drafts import shapes_of
 from funlog.compiler.ends import appended, prepended, rest
-from funlog.compiler.modulo.building import Builder, are_numbers
 from funlog.evaluation.builtins import equal
 from funlog.evaluation.evaluate import build_on, call, evaluate
 from funlog.matching import multisets
@@ -20,7 +19,7 @@ from funlog.resources.budget import WIDE
 from funlog.terms import FALSE, TRUE, Integer, Number, Symbol, Theory, compound, integer
 from funlog.terms.context import contexts
 from funlog.terms.core import shape_of
-from funlog.terms.views import View, joined, part, whole
+from funlog.terms.views import View, are_numbers, joined, part, whole
 
 FILE_NAME = "<compiled rules>"
 
@@ -56,6 +55,8 @@ class Namespace:
         return self._shared[key]
 
     def builder(self, head: Symbol) -> str:
+        from funlog.compiler.modulo.building import Builder  # kept off the start-up path
+
         return self.shared(head, lambda: Builder(self.theory, head, self.values["settle"] if self.drafts else None))
 
     def settled(self, value: str) -> str:

@@ -9,8 +9,7 @@ from itertools import chain
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.compiler.guards import Guards, Match, Then
-from funlog.compiler.modulo.unordered import AGENDA, UnorderedWriter
-from funlog.compiler.modulo.usage import Usage
+from funlog.compiler.modulo.usage import AGENDA, Usage
 from funlog.compiler.sizes import fits as fits
 from funlog.compiler.sizes import is_set_of_terms
 from funlog.compiler.sizes import loops_in as loops_in
@@ -160,6 +159,8 @@ class PatternWriter:
         """The arguments of `subject`, whose head is known to fit, or the `items` that a collapse takes for them."""
         code, first = self.code, isinstance(parent, AnyHead)
         if isinstance(parent, Application) and parent.orderless:
+            from funlog.compiler.modulo.unordered import UnorderedWriter  # kept off the start-up path
+
             assert self._usage is not None
             UnorderedWriter(self, self._usage, parent, then).write(subject, items or f"{subject}.stored_args", match)
             return

@@ -6,7 +6,6 @@ and threads can share it. Its items are sorted only when they are wanted as a se
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
@@ -124,6 +123,8 @@ class Bag:
                 return None
             add_counts(changes, bag.changes, 1)
             bag = bag.parent
+        from bisect import bisect_left  # kept off the start-up path
+
         items = list(bag.copy)
         for item, change in changes.items():
             place = bisect_left(items, sort_key(item), key=sort_key)
@@ -138,6 +139,28 @@ class Bag:
 
     def __getitem__(self, place: Any) -> Any:
         return self.items()[place]
+
+
+class Rest:
+    """What is left of `bag` when some items are `taken`. Most rests are put into a new bag at once."""
+
+    __slots__ = ("bag", "taken")
+
+    def __init__(self, bag: Bag, taken: tuple[Term, ...]) -> None:
+        self.bag = bag
+        self.taken = taken
+
+    def as_bag(self) -> Bag:
+        return self.bag.changed(counted(self.taken, -1), len(self)) if self.taken else self.bag
+
+    def __len__(self) -> int:
+        return self.bag.size - len(self.taken)
+
+    def __iter__(self) -> Iterator[Term]:
+        return iter(self.as_bag())
+
+    def __getitem__(self, place: int) -> Any:
+        return self.as_bag()[place]
 
 
 def expect_length(size: int) -> int:

@@ -6,7 +6,6 @@ A key lists the roots of a term and of its subterms from the left, in one flat t
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from heapq import merge
 from typing import Any, TypeAlias, cast
 
 from funlog.resources.budget import WIDE, paced
@@ -45,6 +44,8 @@ def in_order(terms: Collection[Term]) -> tuple[Term, ...]:
         runs.append(sorted(run, key=keys.__getitem__))
     if len(runs) == 1:
         return tuple(runs[0])
+    from heapq import merge  # kept off the start-up path
+
     merged = merge(*runs, key=sort_key)
     return tuple([next(merged) for _ in paced(items)])
 

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 from funlog.errors import LimitExceeded
 from funlog.resources.budget import ITEMS_PER_POLL, WIDE, charge, paced
 from funlog.resources.limits import MAX_ARGUMENTS
-from funlog.terms.bags import Bag
+from funlog.terms.bags import Bag, Rest
+from funlog.terms.core import Number
 
 Items: TypeAlias = "tuple[Any, ...] | View"
 _Links: TypeAlias = Any  # None, or a pair of an item and the links that are further from the end
@@ -84,6 +85,9 @@ def _are_linked_alike(left: _Links, right: _Links) -> bool:
             break
         left, right = left[1], right[1]
     return left is right
+
+
+RUNS = frozenset([tuple, View, Bag, Rest])  # the types in which generated code holds several arguments
 
 
 def _view(front: _Links, ahead: int, middle: tuple[Any, ...], start: int, stop: int, back: _Links, size: int) -> View:
@@ -212,3 +216,12 @@ def _all_of(items: Items) -> View:
     made = _view(None, 0, whole(items), 0, len(items), None, len(items))
     made.mark = items.mark if isinstance(items, View) else None
     return made
+
+
+def are_numbers(items: Any) -> bool:
+    if type(items) is Rest:
+        return items.bag.tally()[1] - sum([isinstance(item, Number) for item in items.taken]) == len(items)
+    if type(items) is Bag:
+        return items.tally()[1] == items.size
+    size = len(items)
+    return not size or (isinstance(items[size - 1], Number) and all(isinstance(x, Number) for x in paced(tuple(items))))

@@ -7,7 +7,7 @@ from unittest.mock import patch
 from hypothesis import strategies as st
 
 from funlog import Compound, FunLogError, LimitExceeded, Program, results, strategy, term
-from funlog.compiler.modulo import pools, store
+from funlog.compiler.modulo import pools, store, usage
 from funlog.terms import bags
 
 seeds = st.integers(0, 2**32).map(random.Random)
@@ -153,7 +153,7 @@ LAWS = [
         "v(x_) :> x + x",
         "v(x_) :> x * b",
         "v(x_) :> x",
-        "v(b) :> Mod(1, 0)",
+        "v(b) :> 2 / 0",
     ],
     *[
         "w(x_ + y_) :> w(x) + w(y)",
@@ -207,6 +207,31 @@ def random_algebra(rng):
     return expression(4), rng.sample(LAWS, rng.randint(3, 12)), program
 
 
+# Steps on a multiset `m`. Most make it smaller, or move its items towards 0.
+REACTIONS = [
+    *["m(a, b) :> c", "m(a, a) :> b", "m(c, c) :> m(a, p(1))", "m(b, b, r___) :> m(c, r)", "m(c, a, r_) :> m(r, q(2))"],
+    *["m(p(x_), p(x_)) :> q(x)", "m(p(x_), q(x_)) :> x", "m(p(x_), q(y_)) /; y == x + 1 :> p(y)", "m(x_, x_) :> x"],
+    *["m(q(x_), q(y_)) /; x < y :> m(q(x), a)", "m(x_, p(x_)) :> b", "m(q(x_), r___) /; x > 0 :> m(q(x - 1), r)"],
+    *["m(x_Integer, y_Integer) :> x + y", "m(p(x_), y_) /; y == 2 / x :> c", "m(x_, x_, r__) :> m(p(x), r)"],
+    *["m(b, r___) /; Length([r]) < 6 :> m(r)", "m(c, p(x_), r___) :> m(s, r) where s_ := normal @ m(q(x), a)"],
+    *["m(p(x_), k_Integer:1, r___) :> m(p(x), r)", "m(q(0), r___) :> m(r, go(m(r)))", "go(m(p(x_), ___)) :> x"],
+    *[
+        "m(a, r___Symbol) :> m(r)",
+        "m(q(x_), s(m(x_, ___))) :> a",
+        "m(c, q(x_)) :> s(m(x, a, b, c, 1))",
+        "m(b, x_) :> x",
+    ],
+]
+
+
+def random_multiset(rng):
+    """A subject with many equal items, some of the `REACTIONS`, and a program for them."""
+    kinds = rng.sample(["a", "b", "c", "0", "1", "2.0", *(f"{head}({n})" for head in "pq" for n in range(3))], 5)
+    items = [kind for kind in kinds for _ in range(rng.choice([0, 1, 1, 2, 3, 9]))]
+    program = Program(flat=["m"], orderless=["m"], identity=rng.choice([{}, {}, {"m": 0}]))
+    return f"m({', '.join(items)})", rng.sample(REACTIONS, rng.randint(2, 5)), program
+
+
 FORMS = [
     *["({} | {})", "({} >> {})"] * 3,
     *["OrElse({}, {})", "IfThenElse({}, {}, {})", "Repeat({}, {})", "Until({}, {})", "Repeat({}, Id)"],
@@ -229,7 +254,8 @@ def narrow_terms_as_wide(wanted=True):
     with ExitStack() as stack:
         if wanted:
             stack.enter_context(patch.multiple(bags, _LEAST_WEAR=5, _LONGEST_PATCH=3))
-            stack.enter_context(patch.multiple(pools, NARROW=3, MOST_PICKS=3, _FIRST_PORTION=1))
+            stack.enter_context(patch.multiple(pools, NARROW=3, NARROW_INTERNED=3, _FIRST_PORTION=1))
+            stack.enter_context(patch.multiple(usage, MOST_PICKS=3))
             stack.enter_context(patch.multiple(store, _LONGEST_LIST=3))
         yield
 

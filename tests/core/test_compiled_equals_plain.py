@@ -8,6 +8,7 @@ from tests.core.generators import (
     narrow_terms_as_wide,
     outcome,
     random_algebra,
+    random_multiset,
     random_program,
     random_rule,
     random_strategy,
@@ -105,14 +106,14 @@ def test_normalisation(rng):
                 assert outcome(subject, strategy, program=program, memo=memo, max_steps=999) == plain, (subject, rules)
 
 
-def assert_normal_forms_agree(rng, subject, rules, program):
+def assert_normal_forms_agree(rng, subject, rules, program, as_wide=False):
     step = rng.choice(["r", "Extended(r)", "Extended(r)", "Extended(r) | Compute"])
     DeclareRule(rules, "r", program=program)
     SetAlias(f"Innermost({step})", "normal", program=program)
     for strategy in ("normal", rng.choice([f"Once(NF(RWRule({step})))", f"Exhaust({step})", f"Outermost({step})"])):
         plain = outcome(subject, strategy, **PLAIN, program=program, max_steps=60)
         if plain[1] != "limit":
-            with narrow_terms_as_wide(rng.random() < 0.5):
+            with narrow_terms_as_wide(as_wide or rng.random() < 0.5):
                 found = outcome(subject, strategy, program=program, memo=rng.random() < 0.5, max_steps=9999)
             assert found == plain, (subject, strategy, step, rules, program.environment.theory)
 
@@ -132,3 +133,15 @@ def test_normalisation_modulo_a_theory(rng):
 @given(seeds)
 def test_algebra_whose_result_depends_on_the_order_of_steps(rng):
     assert_normal_forms_agree(rng, *random_algebra(rng))
+
+
+@more
+@given(seeds)
+def test_multisets_step_by_step(rng):
+    subject, rules, program = random_multiset(rng)
+    assert_normal_forms_agree(rng, subject, rules, program, as_wide=True)
+    search = rng.choice(["NF(r)", "Repeat(r, Id)", "r >> r"])
+    options = {"program": program, "max_steps": 60}
+    plain = outcome(subject, search, **PLAIN, **options)
+    with narrow_terms_as_wide():
+        assert_agree(subject, search, plain, **options)

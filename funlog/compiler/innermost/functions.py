@@ -19,8 +19,7 @@ from funlog.compiler.innermost import form
 from funlog.compiler.innermost.lowering import lower
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.right_sides import ValueWriter, count_step
-from funlog.compiler.modulo.repeats import keeps_rest, most_picks
-from funlog.compiler.modulo.unordered import AGENDA
+from funlog.compiler.modulo.usage import AGENDA
 from funlog.compiler.patterns import LOOSE, PatternWriter, require_progress
 from funlog.compiler.rule_sets import blaming
 from funlog.compiler.trees import Leaf
@@ -28,6 +27,7 @@ from funlog.compiler.words import SHORT
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
 from funlog.resources.budget import WIDE
+from funlog.rules.rule import LinkedRule
 from funlog.terms import Symbol
 from funlog.terms.core import shape_of
 
@@ -50,7 +50,6 @@ class FunctionWriter:
         self._function = function
         self._variant = variant
         self._kind = kind
-        self._picks = most_picks(function.rules, function.root) if plan.is_gathered(function) else None
         self._number = function.number
         self._parameters = ", ".join(function.parameters)
         self._key = function.parameters[0] if len(function.parameters) == 1 else row(function.parameters)
@@ -187,10 +186,18 @@ class FunctionWriter:
         count_step(code, body.rule, self._variant.counting)
         if self._kind == "o":
             code.line(f"return {writer.value(right)}")
-        elif self._picks and AGENDA in slots and keeps_rest(body.rule):
-            self._leave(f"repeated({slots[AGENDA].code}, {self._picks}, {writer.normal(body.result)})")
+        elif AGENDA in slots and (repeat := self._repeater(body.rule)):
+            self._leave(f"{repeat}({slots[AGENDA].code}, {writer.normal(body.result)})")
         else:
             self._finish(writer, body.result)
+
+    def _repeater(self, rule: LinkedRule) -> str | None:
+        from funlog.compiler.modulo.repeats import repeater  # kept off the start-up path
+
+        function = self._function
+        may_repeat = self._plan.is_gathered(function) and self._code.namespace.values["skips_steps"]
+        found = repeater(rule, function.rules, function.root) if may_repeat else None
+        return self._code.constant(found) if found else None
 
     def _may_be_idle(self, right: Expression) -> bool:
         has_its_head = right.op is Op.BUILD and right.symbol not in self._plan.theory.identities

@@ -20,7 +20,6 @@ from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.stepping import Stepper
 from funlog.compiler.modulo.gathering import RACE, Closer, Open, raced
-from funlog.compiler.modulo.repeats import repeated
 from funlog.engine.run import Run
 from funlog.errors import EvaluationError, LimitExceeded
 from funlog.evaluation.python import PythonCall
@@ -62,7 +61,7 @@ class Machine:
         self._functions = list(plan.functions.values())
         self._memo = Memo(values, self._bind) if memo else None
         self.loaded: set[Function] = set()
-        self.steps = self._granted = self._leeway = 0
+        self.steps = self._granted = self._leeway = self._watched_depth = 0
         self._fired: Counter[LinkedRule] = Counter()
         self._stuck: Counter[int] = Counter()
         values.update(fuel=0, clock=0, budget=None, fired=self._fired, stuck=self._stuck, watch=self._watch)
@@ -80,7 +79,7 @@ class Machine:
         if variant.counting:  # machine code looks at known terms again, and both tiers count the same attempts
             values["known"] = lambda terms, runs: ()
         values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=entrance.gatherers, raced=raced)
-        values.update(repeated=repeated if memo else lambda pool, picks, result: result)
+        values.update(skips_steps=memo)
         # The user's functions may leave cyclic garbage.
         calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
         calls_python = any(call and isinstance(call.apply, PythonCall) for call in calls)
@@ -123,6 +122,7 @@ class Machine:
     def run(self, term: Term, run: Run) -> Term | None:
         values = self._values
         values["budget"] = run.budget
+        self._watched_depth = 0
         values["patience"] = min(_PATIENCE, run.budget.max_steps // 8) if self.variant.watch else sys.maxsize
         self._grant()
         try:
@@ -206,6 +206,12 @@ class Machine:
             if is_too_deep():
                 raise too_deep()
             budget.check_time(calls * _SECONDS_TO_UNWIND)
+            if self.variant.watch and self._plan.theory.identities and calls > self._watched_depth:
+                from funlog.compiler.innermost.reentry import is_reentered  # kept off the start-up path
+
+                self._watched_depth = 2 * calls
+                if is_reentered(self._settler):
+                    raise _Cycle
         budget.spend(work)
 
     def _bounce(self, step: Callable[[Any], Any], arguments: tuple[Term, ...]) -> Any:

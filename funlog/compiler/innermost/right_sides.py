@@ -9,6 +9,7 @@ from funlog.compiler.code import Code, row
 from funlog.compiler.expressions import ExpressionWriter, Slot, all_of
 from funlog.compiler.innermost import form
 from funlog.compiler.innermost.outlook import nodes, operands
+from funlog.compiler.modulo.gathering import ANY_PLACES
 from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
 from funlog.terms import Symbol
@@ -105,7 +106,7 @@ class ValueWriter(ExpressionWriter):
         # After a sequence that is spread, places are not known, and all pieces are taken to be busy.
         spread = (item for item in value.args if isinstance(item, form.Normal) and form.is_sequence(item))
         is_spread = any(self.slots[item.expression.symbol.name].under is not value.head for item in spread)
-        busy = (-1,) if is_spread and value.busy else value.busy
+        busy = ANY_PLACES if is_spread and value.busy else value.busy
         held = self.code.fresh()
         raced = f"raced({held}, {self.interpreted(value.expression)})"
         return f"({raced} if ({held} := {gatherer}.gather({pieces}, {busy})).head is RACE else {held})"

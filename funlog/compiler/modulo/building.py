@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from funlog.compiler.drafts import Draft, draft, draft_of_any, shapes_of
 from funlog.compiler.modulo import pools
-from funlog.compiler.modulo.pools import Rest
 from funlog.compiler.modulo.store import KNOWN_KEY
 from funlog.evaluation.builtins import Function
 from funlog.resources.budget import WIDE, paced
 from funlog.terms import Number, Real, Symbol, Theory, compound, forms, number, sort_key
-from funlog.terms.bags import Bag, add_counts, counted, expect_length
-from funlog.terms.views import View, joined
+from funlog.terms.bags import Bag, Rest, add_counts, counted, expect_length
+from funlog.terms.views import RUNS, are_numbers, joined
 from funlog.terms.wide import bag_compound
-
-RUNS = frozenset([tuple, View, Bag, Rest])
 
 _LONGEST_SUM = 1000
 
@@ -33,6 +30,7 @@ class Builder:
         self.flat_head = head if head in theory.flat else False
         self.identity = theory.identities.get(head)
         self._settle: Any = settle
+        self._narrow = pools.most_scanned(drafts=settle is not None)
         self._shapes = shapes_of(head)
         self._dropped = self.identity if self.flat_head else None
         self._is_orderless = head in theory.orderless
@@ -76,12 +74,12 @@ class Builder:
         """The compound with exactly these arguments."""
         if self._is_orderless:
             if type(items) is not Bag:
-                if len(items) > pools.NARROW:
+                if len(items) > self._narrow:
                     return compound(self.head, items)
-            elif items.size <= pools.NARROW:
+            elif items.size <= self._narrow:
                 items = items.items()
             elif self._settle:
-                return draft(self._shapes[min(items.size, WIDE + 1)], self.head, items)
+                return draft(self._shapes[min(items.size, WIDE + 1)], self.head, cast(Any, items))
             else:
                 return bag_compound(self.head, items)
         return draft_of_any(self._shapes, self.head, items) if self._settle else compound(self.head, items)
@@ -128,7 +126,7 @@ class Builder:
                     if piece is not self._dropped:
                         loose.append(piece)
                     continue
-                piece = piece.args if len(piece.stored_args) <= pools.NARROW else pools.bag_in(piece)
+                piece = piece.args if len(piece.stored_args) <= self._narrow else pools.bag_in(piece)
                 kind = type(piece)
             if kind is tuple:
                 loose += piece
@@ -138,22 +136,13 @@ class Builder:
                 wide = [piece]
         if wide:
             return _united(wide, loose)
-        if len(loose) > pools.NARROW:
+        if len(loose) > self._narrow:
             return Bag(counted(loose), len(loose))
         try:
             loose.sort(key=KNOWN_KEY)
         except AttributeError:
             loose.sort(key=sort_key)
         return tuple(loose)
-
-
-def are_numbers(items: Any) -> bool:
-    if type(items) is Rest:
-        return items.bag.tally()[1] - sum([isinstance(item, Number) for item in items.taken]) == len(items)
-    if type(items) is Bag:
-        return items.tally()[1] == items.size
-    size = len(items)
-    return not size or (isinstance(items[size - 1], Number) and all(isinstance(x, Number) for x in paced(tuple(items))))
 
 
 def _united(wide: list[Any], loose: list[Any]) -> Bag:

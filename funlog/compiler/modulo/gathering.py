@@ -8,10 +8,13 @@ the term `Open`, and whoever takes it either splices its arguments or closes it.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from funlog.compiler.modulo.building import RUNS, Builder
 from funlog.terms import Symbol, Term, forms
+from funlog.terms.views import RUNS
+
+if TYPE_CHECKING:
+    from funlog.compiler.modulo.building import Builder
 
 
 class Open:
@@ -35,6 +38,8 @@ class Open:
 # decides whether the rules saw the remaining argument alone, or among the arguments of a flat parent with its head.
 # `items` is the result under any other parent, and `term` is the term before its arguments were normalised.
 RACE = forms.Marker("race")
+
+ANY_PLACES = (-1,)  # stands for the places of busy pieces where they are not known
 
 
 class Closer:
@@ -117,6 +122,9 @@ class Gatherer:
 
     def _gather_open(self, pieces: tuple[Any, ...], busy: tuple[int, ...]) -> Any:
         builder = self._builder
+        if not builder.flat_head and builder.identity is not None and not RUNS.isdisjoint(map(type, pieces)):
+            pieces = tuple([item for piece in pieces for item in (piece if type(piece) in RUNS else (piece,))])
+            busy = ANY_PLACES
         if builder.identity is not None and len(left := self._remaining(pieces)) == 1:
             is_from_the_start = not busy or busy == tuple(left)
             if is_from_the_start and type(pieces[left[0]]) is Open:
@@ -133,7 +141,6 @@ class Gatherer:
         """The places of the pieces that an identity does not take away."""
         is_identity = self._builder.is_identity
         if not self._builder.flat_head:
-            pieces = [piece for piece in pieces if type(piece) not in RUNS or piece] if len(pieces) > 2 else pieces
             return [0] if len(pieces) == 2 and is_identity(pieces[1]) else [0, 1]
         return [place for place, item in enumerate(pieces) if (item if type(item) in RUNS else not is_identity(item))]
 

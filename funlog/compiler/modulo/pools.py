@@ -1,6 +1,6 @@
 """What generated code does with the arguments of an orderless term.
 
-It holds up to `NARROW` of them as a sorted tuple, which it scans, and more as a `Pool`, in which it looks them up.
+It holds a few of them as a sorted tuple, which it scans, and more as a `Pool`, in which it looks them up.
 What a match leaves of them is a tuple or a `Rest`. Items are compared by identity, which is much quicker than `==`.
 """
 
@@ -13,6 +13,7 @@ from itertools import chain, dropwhile, islice
 from operator import is_not
 from typing import Any
 
+from funlog.compiler.modulo import usage
 from funlog.compiler.modulo.indexes import ANY_KEY, Index
 from funlog.compiler.modulo.store import Store
 from funlog.compiler.modulo.stores import stores_of
@@ -20,36 +21,18 @@ from funlog.matching.multisets import Terms, without
 from funlog.matching.patterns import Blank
 from funlog.resources.budget import WIDE, Budget, charge, paced
 from funlog.terms import Number, Symbol, Term, sort_key
-from funlog.terms.bags import Bag, counted
+from funlog.terms.bags import Bag, Rest, counted
 from funlog.terms.wide import bag_of
 
 NARROW = 24
-MOST_PICKS = 8  # of a rule that keeps an agenda
+NARROW_INTERNED = WIDE  # where each result is interned, one that is no wider is written out anyway
 
 _FIRST_PORTION = 8
 _WORK_PER_TRIAL = 16
 
 
-class Rest:
-    """What is left of `bag` when some items are `taken`. Most rests are put into a new bag at once."""
-
-    __slots__ = ("bag", "taken")
-
-    def __init__(self, bag: Bag, taken: Terms) -> None:
-        self.bag = bag
-        self.taken = taken
-
-    def as_bag(self) -> Bag:
-        return self.bag.changed(counted(self.taken, -1), len(self)) if self.taken else self.bag
-
-    def __len__(self) -> int:
-        return self.bag.size - len(self.taken)
-
-    def __iter__(self) -> Iterator[Term]:
-        return iter(self.as_bag())
-
-    def __getitem__(self, place: int) -> Any:
-        return self.as_bag()[place]
+def most_scanned(drafts: bool) -> int:
+    return NARROW if drafts else NARROW_INTERNED
 
 
 def bag_in(term: Any) -> Bag:
@@ -78,7 +61,7 @@ class Pool:
         for item, times in counted(taken).items():
             if store.count(item) < times:
                 return False
-        if len(taken) + MOST_PICKS > self.bag.size:  # the trial may fail only for want of other arguments
+        if len(taken) + usage.MOST_PICKS > self.bag.size:  # the trial may fail only for want of other arguments
             store.asked = None
         return True
 
@@ -134,19 +117,30 @@ def less(pool: Any, taken: Terms) -> Any:
         return Rest(pool.bag, taken)
     if len(pool) > WIDE:
         return without(pool, taken)
-    rest = list(pool)
+    rest = [*pool]
     for item in taken:
-        for place, other in enumerate(rest):
+        place = 0
+        for other in rest:
             if other is item:
                 del rest[place]
                 break
+            place += 1  # noqa: SIM113 (`enumerate` takes twice as long)
         else:
             return None
     return tuple(rest)
 
 
 def holds(pool: Any, taken: Terms) -> bool:
-    return less(pool, taken) is not None if type(pool) is tuple else pool.holds(taken)
+    if type(pool) is not tuple:
+        return pool.holds(taken)  # type: ignore[no-any-return]
+    if taken and len(pool) <= WIDE:
+        last = taken[-1]
+        for item in pool:
+            if item is last:
+                break
+        else:
+            return False
+    return less(pool, taken) is not None
 
 
 def portion(pool: Any, taken: Terms, times: int) -> Terms | None:

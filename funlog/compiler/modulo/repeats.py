@@ -6,6 +6,8 @@ that changes falls below that, they find the same match again.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from funlog.compiler.modulo import pools
@@ -19,27 +21,29 @@ from funlog.terms import Arity, Term
 from funlog.terms.bags import Bag, expect_length
 
 
-def most_picks(rules: list[LinkedRule], head: Term) -> int | None:
-    """How many copies of an item the rules can tell from more. None if there is no such number."""
-    picks = [_picks(rule) if getattr(rule.pattern, "head", None) is head else None for rule in rules]
-    return None if None in picks else max(filter(None, picks), default=None)
+def repeater(rule: LinkedRule, rules: list[LinkedRule], head: Term) -> Callable[[Any, Any], Any] | None:
+    """For one of the `rules` of `head`: what takes the pool and the result of a step, and may take more such steps."""
+    picks = [_picks(other) if getattr(other.pattern, "head", None) is head else None for other in rules]
+    most = max(filter(None, picks), default=0)
+    return partial(_repeated, most) if most and None not in picks and _keeps_rest(rule) else None
 
 
 def _picks(rule: LinkedRule) -> int | None:
+    """How many copies of an item the rule can tell from more. None if there is no such number."""
     pattern, usage = rule.pattern, Usage(rule.pattern, rule, is_left_side=True)
-    if not (isinstance(pattern, Application) and pattern.orderless and len(pattern.parts) <= pools.MOST_PICKS):
+    if not (isinstance(pattern, Application) and pattern.orderless and len(pattern.parts) <= pools.NARROW):
         return None
     wide = [usage.takes_several(pattern, part) for part in pattern.parts]
     if not any(wide):
         return 0  # it does not match a bag
-    if any(wide[:-1]) or (is_loose(pattern) and not keeps_rest(rule)):
+    if any(wide[:-1]) or (is_loose(pattern) and not _keeps_rest(rule)):
         return None
     rest = pattern.parts[-1]
     is_test = len(wide) == 1 and isinstance(rest, Blank) and not (pattern.guards or rest.guards or rule.clauses)
     return len(wide) - 1 if is_test or usage.keeps_agenda(pattern) else None
 
 
-def keeps_rest(rule: LinkedRule) -> bool:
+def _keeps_rest(rule: LinkedRule) -> bool:
     """Whether the right side puts the last part back under the same head, and has no other use for it."""
     pattern, right = rule.pattern, rule.right
     if not (isinstance(pattern, Application) and pattern.parts and right.symbol is pattern.head):
@@ -50,8 +54,7 @@ def keeps_rest(rule: LinkedRule) -> bool:
     return is_built and [item.op for item in uses] == [Op.VARIABLE if rest.arity is Arity.ONE else Op.SPLICE]
 
 
-def repeated(pool: Any, picks: int, result: Any) -> Any:
-    """`result` is what one step has made of `pool`."""
+def _repeated(picks: int, pool: Any, result: Any) -> Any:
     if type(pool) is tuple or type(result) is not Open or type(after := result.items) is not Bag:
         return result
     before: Bag = pool.bag

@@ -15,17 +15,14 @@ from funlog.compiler.expressions import Slot
 from funlog.compiler.guards import Match, Then
 from funlog.compiler.modulo import pools
 from funlog.compiler.modulo.searches import Search
-from funlog.compiler.modulo.usage import Usage
+from funlog.compiler.modulo.usage import AGENDA, Usage
 from funlog.compiler.sizes import is_determined
-from funlog.matching.patterns import HIDDEN, Application, Blank, Literal, Pattern, copies, minimum
+from funlog.matching.patterns import Application, Blank, Literal, Pattern, copies, minimum
 from funlog.resources.budget import paced
 from funlog.terms import Arity
 
 if TYPE_CHECKING:
     from funlog.compiler.patterns import PatternWriter
-
-# Among the slots of a match: the pool whose agenda it follows, if it follows one.
-AGENDA = HIDDEN + "agenda"
 
 _WORK_PER_SCAN = 8
 
@@ -59,12 +56,12 @@ class UnorderedWriter:
         self._wide = [usage.takes_several(parent, part) for part in parent.parts]
 
     def write(self, subject: str, items: str, match: Match) -> None:
-        code = self._code
+        code, narrow = self._code, pools.most_scanned(self._code.namespace.drafts)
         size = code.local(f"len({items})")
         code.require(f"{minimum(self._parts)} <= {size}" + ("" if any(self._wide) else f" <= {len(self._parts)}"))
-        if any(self._wide) or len(self._parts) > pools.NARROW:
+        if any(self._wide) or len(self._parts) > narrow:
             wide = f"{code.constant(pools.Pool)}({subject}, budget)"
-            items = f"{items} if {size} <= {pools.NARROW} else {'budget.give_up()' if self._usage.is_filing else wide}"
+            items = f"{items} if {size} <= {narrow} else {'budget.give_up()' if self._usage.is_filing else wide}"
         pool = _Pool(code.local(items), size, has_agenda=bool(self._parts) and self._usage.keeps_agenda(self._parent))
         if pool.has_agenda:
             match = match._replace(slots={**match.slots, AGENDA: Slot(pool.items)})
@@ -193,7 +190,10 @@ class UnorderedWriter:
             return f"{self._code.constant(paced)}({pool.items})"
         search = Search(self._writer, self._usage, self._parent, index, match)
         wide = search.untried(pool.items) if pool.has_agenda else search.selected(pool.items, pool.left)
-        return f"({pool.items} if type({pool.items}) is tuple else {wide})"
+        narrow, later = pool.items, self._parts[index + 1 :]
+        if any(other.default is None and not set(other.names).isdisjoint(self._parts[index].names) for other in later):
+            narrow = f"({narrow} if len({{*{narrow}}}) < {pool.size} else ())"  # it needs two that are equal
+        return f"({narrow} if type({pool.items}) is tuple else {wide})"
 
     def _split(self, index: int, pool: _Pool, match: Match) -> None:
         """A part that may take any of the arguments."""

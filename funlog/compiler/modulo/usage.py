@@ -7,13 +7,16 @@ from collections.abc import Collection, Iterator
 from itertools import takewhile
 
 from funlog.compiler.guards import Guards, is_total
-from funlog.compiler.modulo import pools
 from funlog.compiler.trees import is_rigid
 from funlog.evaluation.builtins import ARITHMETIC, BUILTINS
 from funlog.evaluation.expressions import Expression, Op
-from funlog.matching.patterns import Application, Blank, Either, Inside, Pattern, is_loose, walk
+from funlog.matching.patterns import HIDDEN, Application, Blank, Either, Inside, Pattern, is_loose, walk
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import Arity, Symbol, forms
+
+# Among the slots of a match: the pool whose agenda it follows, if it follows one.
+AGENDA = HIDDEN + "agenda"
+MOST_PICKS = 8  # of a rule that keeps an agenda
 
 _TRUE_OF_ATOMS_ONLY = frozenset(map(Symbol, ["AtomQ", "EvenQ", "IntegerQ", "NumberQ", "OddQ"]))
 _ORDERINGS = (forms.LESS, forms.LESS_EQUAL, forms.GREATER, forms.GREATER_EQUAL)
@@ -90,7 +93,7 @@ class Usage:
     def keeps_agenda(self, parent: Application) -> bool:
         """Whether the rule's success depends on nothing but the arguments that the parts of `parent` pick."""
         is_pure = all(guard.pure for part in walk(self._pattern) for guard in part.guards)
-        if not (self.is_left_side and is_pure and self.has_rest(parent) and len(parent.parts) <= pools.MOST_PICKS):
+        if not (self.is_left_side and is_pure and self.has_rest(parent) and len(parent.parts) <= MOST_PICKS):
             return False
         bound: set[str] = set()
         for part in parent.parts[:-1]:

@@ -54,10 +54,10 @@ class _Level(Parent):
     def built(self, theory: Theory, known: Known) -> Term:
         assert self.head is not None
         if self.bag:
-            term = bag_compound(self.head, self.bag.changed(counted(self.done), self.bag.size + len(self.done)))
+            term: Term = bag_compound(self.head, self.bag.changed(counted(self.done), self.bag.size + len(self.done)))
         else:
             term = theory.build(self.head, tuple(self.done))
-        if len(term.stored_args) > pools.NARROW and term.head in theory.orderless:
+        if len(term.stored_args) > pools.NARROW_INTERNED and term.head in theory.orderless:
             known.bags.appendleft(bag_of(term))
         return term
 
@@ -67,7 +67,7 @@ class _Level(Parent):
 
 
 def _entered(term: Term, theory: Theory, known: Known, in_subject: bool) -> _Level:
-    if len(term.stored_args) > pools.NARROW and term.head in theory.orderless:
+    if len(term.stored_args) > pools.NARROW_INTERNED and term.head in theory.orderless:
         bag = ancestor = bag_of(term)
         while ancestor.depth and ancestor not in known.bags and bag.depth - ancestor.depth < _FURTHEST_ANCESTOR:
             ancestor = ancestor.parent
