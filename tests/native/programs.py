@@ -98,7 +98,11 @@ class RandomProgram:
         if not depth or rng.random() < 0.2:
             return rng.choice(names) if names and rng.random() < 0.75 else self.atom()
         if self.is_odd():
-            odd = [f"{rng.choice(OF_ONE)}({inner()})", self.test(names, 2), f"Power({inner()}, {rng.randint(-1, 3)})"]
+            odd = [
+                f"{rng.choice(OF_ONE)}({inner()})",
+                self.test(names, 2),
+                f"Power({inner()}, {rng.choice([-1, 0, 1, 2, 3, 62, 63, 64])})",
+            ]
             return rng.choice(odd)
         if rng.random() < 0.4 and (before or rng.random() < 0.1):
             return self.call(names, before, depth)

@@ -19,10 +19,12 @@ def move_after(patch, steps):
     """Every normalisation then moves at that step, and stays."""
     patch.setattr(machine, "_MOST_FUEL", 0 if steps < 100 else 15)
     patch.setattr(policy, "PATIENCE", steps)
-    for name, value in {"PRICE": 0, "PRICE_OF_A_RULE": 0, "SECONDS_TO_LOAD": 0}.items():
-        patch.setattr(policy, f"_{name}", value)
-    for name in ("CREDIT", "SPEED_UP", "SLOWEST_STEP"):
-        patch.setattr(policy, f"_{name}", 2**60)
+    patch.setattr(policy, "_PRICE", -1000)
+    patch.setattr(policy, "_TIME_TO_LOAD", 0)
+    patch.setattr(
+        policy.Progress, "favours_moving", lambda self, budget: self._backend.is_ready(self._machine.loaded, budget)
+    )
+    patch.setattr(policy.Progress, "is_ahead", lambda *_: True)
 
 
 @cache

@@ -128,16 +128,14 @@ class _Tiers:
         from funlog.compiler.native.session import Session
 
         backend, machine = self._backend, self._machine
-        assert backend.library
+        assert backend.library and self._progress
         if self._session is None:
             self._session = Session(backend.library, self._run, machine.variant.watch, self._in_python, machine.loaded)
-        lead = self._session.lead
         if not self._is_waiting:
             self._is_waiting = True
             self._session.begin(self._term)
-        result = self._session.go_on(least_lead=lead - backend.credit)
+        result = self._session.go_on(self._progress.is_ahead)
         self._is_waiting = result is None
-        backend.add_credit(self._session.lead - lead)
         return result
 
     def _python_may_succeed(self, error: BaseException) -> bool:

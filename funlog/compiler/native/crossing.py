@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from funlog.compiler.native.heap import Heap
-from funlog.compiler.native.layout import ARITY_SHIFT, INDEX_SHIFT, SHAPE_MASK, WIDEST, Field
+from funlog.compiler.native.layout import ARITY_SHIFT, INDEX_SHIFT, SHAPE_MASK, WIDEST
 from funlog.compiler.native.state import State
 from funlog.compiler.native.vocabulary import Vocabulary, small_integer
 from funlog.resources.budget import ITEMS_PER_POLL, charge, paced
@@ -14,12 +14,9 @@ from funlog.terms import Term, compound, integer, subterms
 
 _NODES_PER_CHARGE = 1024
 _FEW_BOXES = 64
-_WORDS_PER_BOX = 32  # about what Python holds for one
 
 
 class Crossing:
-    """`work` counts the nodes and boxes that have crossed."""
-
     def __init__(self, state: State, heap: Heap, vocabulary: Vocabulary) -> None:
         self._state = state
         self._heap = heap
@@ -28,7 +25,7 @@ class Crossing:
         self._terms = {word >> INDEX_SHIFT or -word: term for term, word in vocabulary.words.items() if not word & 1}
         self._words = dict(vocabulary.words)
         self._lasting = self._old = len(self._terms)
-        self.work = self._live = 0
+        self._live = 0
 
     def word(self, root: Term) -> int:
         if word := self._words.get(root) or small_integer(root):
@@ -50,12 +47,13 @@ class Crossing:
         return index << INDEX_SHIFT | shape
 
     def _box(self, term: Term) -> int:
-        self._state.words[Field.QUOTA] -= _WORDS_PER_BOX
-        return self._note(term, self.node(self._vocabulary.box_shape(term), [0]))
+        index = self._heap.allocate(1)
+        self._state.words[index] = 0
+        return self._note(term, index << INDEX_SHIFT | self._vocabulary.box_shape(term))
 
     def _note(self, term: Term, word: int) -> int:
-        self._words[term], self._terms[word >> INDEX_SHIFT] = word, term
-        self.work += 1
+        self._words[term] = word
+        self._terms[word >> INDEX_SHIFT] = term
         return word
 
     def term(self, word: int) -> Term:
@@ -67,7 +65,7 @@ class Crossing:
 
     def _read(self, root: int) -> None:
         terms, words, heads = self._terms, self._state.words, self._vocabulary.heads
-        known, waiting, before, unpaid = terms.get, [root], len(terms), 0
+        known, waiting, unpaid = terms.get, [root], 0
         while waiting:
             word = waiting[-1]
             index, args = word >> INDEX_SHIFT, []
@@ -82,7 +80,6 @@ class Crossing:
             if (unpaid := unpaid + 1) == _NODES_PER_CHARGE:
                 charge(ITEMS_PER_POLL)
                 unpaid = 0
-        self.work += len(terms) - before
 
     def are_within(self, roots: Sequence[int], most_nodes: int) -> bool:
         seen, waiting = set(roots), list(roots)
@@ -102,13 +99,14 @@ class Crossing:
 
     def forget_dead(self, in_full: bool) -> None:
         """Must follow each collection."""
-        terms, is_marked = self._terms, self._state.is_marked
+        terms, words, marks, shapes = self._terms, self._words, self._state.marks, self._vocabulary.shapes
         doubtful = len(terms) - (self._lasting if in_full else self._old)
-        for index, term in paced(list(islice(reversed(terms.items()), doubtful))):
-            if not is_marked(index, len(term.args) if term.shape_id in self._vocabulary.shapes else 1):
+        for index in paced(list(islice(reversed(terms), doubtful))):
+            term = terms[index]
+            if not marks[index] or (term.shape_id in shapes and 0 in marks[index : index + len(term.args)]):
                 del terms[index]
-                if self._words.get(term, 0) >> INDEX_SHIFT == index:
-                    del self._words[term]
+                if words.get(term, 0) >> INDEX_SHIFT == index:
+                    del words[term]
         self._old = len(terms)
         if in_full:
             self._live = self._old - self._lasting

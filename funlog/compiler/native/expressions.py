@@ -11,24 +11,24 @@ from functools import partial, reduce
 
 from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.native.errands import Evaluation
-from funlog.compiler.native.ir import Join, Operand
+from funlog.compiler.native.ir import Join, Loop, Operand
 from funlog.compiler.native.layout import LARGEST, SMALLEST
 from funlog.compiler.native.words import WordWriter
 from funlog.errors import EvaluationError, LimitExceeded, Span
-from funlog.evaluation.builtins import ARITHMETIC, MOD, QUOTIENT
+from funlog.evaluation.builtins import ARITHMETIC, LENGTH, MOD, QUOTIENT
 from funlog.evaluation.evaluate import evaluate
 from funlog.evaluation.expressions import Expression, Op
 from funlog.evaluation.python import PythonCall
 from funlog.terms import FALSE, TRUE, Integer, Number, Real, Symbol, Theory, forms
 
 _DEEPEST = 60
-_LARGEST_EXPONENT = 8
+_LARGEST_EXPONENT = 63
 _RELATIONS = {
     **{forms.EQUAL: "eq", forms.UNEQUAL: "ne", forms.LESS: "slt", forms.LESS_EQUAL: "sle"},
     **{forms.GREATER: "sgt", forms.GREATER_EQUAL: "sge"},
 }
-_ABS, _MIN, _MAX = map(Symbol, ("Abs", "Min", "Max"))
-_ON_INTEGERS = {*ARITHMETIC, _ABS, _MIN, _MAX}
+_ABS, _MIN, _MAX, _HEAD = map(Symbol, ("Abs", "Min", "Max", "Head"))
+_ON_INTEGERS = {*ARITHMETIC, LENGTH, _ABS, _MIN, _MAX}
 _TESTS: dict[Symbol, Callable[[WordWriter, Operand], str]] = {
     Symbol("IntegerQ"): lambda code, word: code.is_a(word, Integer),
     Symbol("NumberQ"): lambda code, word: code.is_a(word, Number),
@@ -124,9 +124,17 @@ class ExpressionWriter:
             return code.binary("or", self._checked("add", value, value), 1)
         if _is_test(node):
             return self._either(node, lambda: code.constant(TRUE), lambda: code.constant(FALSE))
+        if _built_in(node) is _HEAD:
+            return code.head(self._node(node.args[0]))
         if _built_in(node) is forms.IF:
             return self._either(node.args[0], partial(self._word, node.args[1]), partial(self._word, node.args[2]))
         return self._give_up()
+
+    def _node(self, node: Expression) -> Operand:
+        """The word, if it is a compound that is in no box."""
+        word = self._word(node)
+        self._give_up_if(self._code.op(f"xor i1 {self._code.is_node(word)}, true"))
+        return word
 
     def _either(self, condition: Expression, *ways: Callable[[], Operand]) -> Operand:
         code, join = self._code, Join(self._code)
@@ -180,14 +188,16 @@ class ExpressionWriter:
             word = self._word(node)
             self._give_up_if(code.has_bits(word, 1, 0))
             return code.binary("ashr", word, 1)
+        if name is LENGTH:
+            return code.arity(self._node(node.args[0]))
         match name, [self._integer(argument) for argument in node.args]:
             case forms.PLUS | forms.TIMES | forms.SUBTRACT, values:
                 operation = "add" if name is forms.PLUS else "mul" if name is forms.TIMES else "sub"
                 return reduce(partial(self._checked, operation), values)
             case forms.MINUS, [value]:
                 return self._checked("sub", 0, value)
-            case forms.POWER, [base, int(exponent)] if 0 < exponent <= _LARGEST_EXPONENT:
-                return reduce(partial(self._checked, "mul"), [base] * exponent)
+            case forms.POWER, [base, exponent]:
+                return self._power(base, exponent)
             case forms.DIVIDE, [top, bottom]:
                 quotient, remainder = self._divided(top, bottom)
                 self._give_up_if(code.compare("ne", remainder, 0))
@@ -206,6 +216,15 @@ class ExpressionWriter:
         value = code.op(f"extractvalue {{i64, i1}} {both}, 0")
         self._give_up_if(code.op(f"extractvalue {{i64, i1}} {both}, 1"))
         return value
+
+    def _power(self, base: Operand, exponent: Operand) -> Operand:
+        code, loop = self._code, Loop(self._code)
+        self._give_up_if(code.compare("ugt", exponent, _LARGEST_EXPONENT))
+        product, left = loop.enter([1, exponent])
+        following = self._checked("mul", product, code.select(code.compare("eq", left, 0), 1, base))
+        loop.repeat_if(code.compare("sgt", left, 1), [following, code.binary("sub", left, 1)])
+        loop.close()
+        return following
 
     def _divided(self, top: Operand, bottom: Operand) -> tuple[Operand, Operand]:
         """The quotient, rounded down as Python does, and the remainder."""

@@ -16,6 +16,8 @@ _LEAST_QUOTA = 2**18  # in words
 _ROOTS_AT_ONCE = 2**16 * WORD_BYTES
 _MARKS_AT_ONCE = 2**20
 
+_CURSOR, _LIMIT = map(int, (Field.CURSOR, Field.LIMIT))  # a member of an enumeration is slow to look up
+
 
 class Heap:
     """`held` has the words that Python keeps while machine code runs."""
@@ -31,9 +33,9 @@ class Heap:
     def allocate(self, size: int) -> int:
         """The index of a new node. Nothing is collected here, so the caller's words stay good."""
         words = self._words
-        index = words[Field.CURSOR]
-        if index + size <= words[Field.LIMIT]:
-            words[Field.CURSOR] = index + size
+        index = words[_CURSOR]
+        if index + size <= words[_LIMIT]:
+            words[_CURSOR] = index + size
             return index
         self._expect_room(0)
         return self._state.kernel.find_hole(self._state.s, size)
@@ -44,7 +46,7 @@ class Heap:
     def collect(self, in_full: bool) -> None:
         state, words = self._state, self._words
         if in_full:
-            state.zero(state.marks.start, words[Field.TOP] + words[Field.LARGEST_ARITY])
+            state.zero(words[Field.MARKS], words[Field.TOP] + words[Field.LARGEST_ARITY])
             words[Field.MARKED], words[Field.UNMARKED_ENTRY] = 0, state.entries.start
         address, count = self.held.buffer_info()
         roots = [

@@ -1,6 +1,6 @@
 """Decides when a normalisation is worth machine code. A short run needs no more of this package than is imported here.
 
-All work is counted in steps of Python.
+Times are seconds of this thread's CPU time.
 """
 
 from __future__ import annotations
@@ -18,27 +18,29 @@ if TYPE_CHECKING:
     from funlog.compiler.innermost.plan import Function, Plan
     from funlog.compiler.native.library import Library
 
-PATIENCE = 2048  # a shorter normalisation never moves
-_PRICE = 100_000  # of loading the compiler
-_PRICE_OF_A_RULE = 1000
+PATIENCE = 1024  # steps; a normalisation is not even timed before
+
+_PRICE = 0.05  # a run waits a part of the time that loading the compiler takes
+_PRICE_OF_A_RULE = 0.0003
 _DOUBT = 10  # the price is so many times higher if a function that was called has to stay in Python
 _SPEED_UP = 400  # a memo that saves more is as good as machine code
-_CREDIT = 20_000  # how far machine code may fall behind at first
-_SHARE_FOR_CREDIT = 8  # it may fall behind by one more step for so many that Python takes
+_SLOWEST_STEP = 50e-6  # beyond this the time goes into functions or long integers, which machine code would only repeat
 
-_USUAL_STEP = 0.4e-6  # a slower one counts for more
-_SLOWEST_STEP = 10e-6  # beyond this the time goes into functions or long integers, which machine code would only repeat
-_SECONDS_TO_LOAD = 0.5
+_LEAST_SPEED_UP = 2  # machine code that is slower than this counts as falling behind
+_SHARE_FOR_CREDIT = 1 / 8  # it may fall behind by this share of Python's time
+_CREDIT = 0.01  # the most that one term leaves to the next
+
+_TIME_TO_LOAD = 0.5
 _ADDRESS_SPACE_TO_LOAD = 2**29  # LLVM ends the process if it runs out
 
-_STEPS_BEFORE_ADVICE = 1_000_000
+_TIME_BEFORE_ADVICE = 0.5
 _ADVICE = "long runs like this are many times faster as machine code: pip install 'funlog-workbench[native]'"
 
 
 class Backend:
     """What all runs of one set of rules share.
 
-    `unaided` counts the steps of long normalisations, less what the memo has made up for. `credit` is how far machine
+    `unaided` is the time of long normalisations, less what the memo has made up for. `credit` is how far machine
     code may still fall behind Python.
     """
 
@@ -47,21 +49,20 @@ class Backend:
         self._counting = counting
         self._is_missing = self._is_hopeless = False
         self.library: Library | None = None
-        self.unaided = 0
-        self.credit = _CREDIT
+        self.unaided = self.credit = 0.0
 
     def is_ready(self, called: set[Function], budget: Budget) -> bool:
         """Loads the compiler when it has been earned."""
         if self.library or self._is_hopeless:
             return self.library is not None
         price = _PRICE + _PRICE_OF_A_RULE * sum(len(function.rules) for function in called)
-        if self.unaided < price or budget.seconds_left() < _SECONDS_TO_LOAD:
+        if self.unaided < price or budget.seconds_left() < _TIME_TO_LOAD:
             return False
         covered = list(map(is_covered, called))
         if not self._is_missing and any(covered) and (all(covered) or self.unaided >= _DOUBT * price):
             with budget.uncharged():
                 self._load()
-        if self._is_missing and all(covered) and self.unaided >= _STEPS_BEFORE_ADVICE:
+        if self._is_missing and all(covered) and self.unaided >= _TIME_BEFORE_ADVICE:
             self._is_hopeless = True
             budget.on_note(_ADVICE)
         return self.library is not None
@@ -82,30 +83,35 @@ class Backend:
         except Exception:  # llvmlite has many ways to fail on a system that it does not suit
             self._is_hopeless = True
 
-    def add_credit(self, steps: int, most: int = 0) -> None:
-        self.credit = min(self.credit + steps, max(_CREDIT, most))
-
 
 class Progress:
-    """Follows one normalisation in Python, from the time when it has taken `PATIENCE` steps."""
+    """Follows one normalisation, from the time when it has taken `PATIENCE` steps in Python."""
 
     def __init__(self, backend: Backend, machine: Machine) -> None:
         self._backend = backend
         self._machine = machine
-        self._first_step = self._steps = machine.steps - PATIENCE
-        self._began = self._time = thread_time()
-        self._saved = machine.saved
+        self._steps, self._saved, self._time = machine.steps, machine.saved, thread_time()
+        self._steps_timed, self._seconds = 0, 0.0
+        backend.credit = min(backend.credit, _CREDIT)
 
     def next_review(self) -> int:
-        return self._steps + max(PATIENCE, (self._steps - self._first_step) // 16)
+        return self._steps + max(PATIENCE, self._steps_timed // 16)
 
     def favours_moving(self, budget: Budget) -> bool:
         backend, machine, now = self._backend, self._machine, thread_time()
         steps, saved, seconds = machine.steps - self._steps, machine.saved - self._saved, now - self._time
         self._steps, self._saved, self._time = machine.steps, machine.saved, now
-        taken = machine.steps - self._first_step
-        if now - self._began > _SLOWEST_STEP * taken:
+        self._steps_timed += steps
+        self._seconds += seconds
+        if self._seconds >= _SLOWEST_STEP * self._steps_timed:
             return False
-        backend.unaided = max(0, backend.unaided + max(steps, int(seconds / _USUAL_STEP)) - saved // _SPEED_UP)
-        backend.add_credit(steps // _SHARE_FOR_CREDIT, most=taken)
-        return saved <= _SPEED_UP * steps and backend.credit > 0 and backend.is_ready(machine.loaded, budget)
+        aid = min(saved, 2**64) / _SPEED_UP / steps
+        backend.unaided = max(0.0, backend.unaided + seconds * (1 - aid))
+        backend.credit += seconds * _SHARE_FOR_CREDIT
+        return aid < 1 and backend.credit > 0 and backend.is_ready(machine.loaded, budget)
+
+    def is_ahead(self, steps: int, seconds: float) -> bool:
+        """Takes note of what machine code has done since it was last asked."""
+        self._backend.credit += steps * self._seconds / self._steps_timed / _LEAST_SPEED_UP - seconds
+        self._time = thread_time()
+        return self._backend.credit > 0

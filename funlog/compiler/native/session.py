@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from time import monotonic
+from time import monotonic, thread_time
 
 from funlog.compiler.innermost.plan import Function
 from funlog.compiler.native.coverage import Circle
@@ -20,13 +20,8 @@ from funlog.engine.run import Run
 from funlog.errors import LimitExceeded
 from funlog.terms import Symbol, Term, compound
 
-# What machine code loses by asking Python, in the steps that Python takes in that time.
-_COST_OF_AN_ERRAND = 2
-_COST_OF_A_CALL = 15
-_COST_OF_A_DETOUR = 60
-
 # Nothing tells how much a box holds, so boxes are also collected by the clock.
-_SECONDS_BETWEEN_COLLECTIONS = 0.02
+_SECONDS_BETWEEN_COLLECTIONS = 0.005
 _SHARE_FOR_COLLECTING = 0.05
 
 _LARGEST_LAST_TERM = 2000
@@ -62,31 +57,29 @@ class Session:
         for number, arity in enumerate([*(len(function.parameters) for function in library.functions), 1]):
             self._words[record(number) + Record.NUMBER], self._words[record(number) + Record.ARITY] = number, arity
             self._trials.install(number, library.kernel.address("detour"), memoised=False)
-        self._errands = self._detours = 0
+        self._has_detoured = False
+        self._timed = 0.0
         self._next_collection = 0.0
-
-    @property
-    def lead(self) -> int:
-        """By how many of its steps Python would be behind."""
-        asked = _COST_OF_AN_ERRAND * self._errands + _COST_OF_A_DETOUR * self._detours
-        return self._meter.steps - asked - _COST_OF_A_CALL * self._walker.calls - self._crossing.work
 
     @property
     def may_differ(self) -> bool:
         """Whether Python might do the same work in fewer steps."""
-        return bool(self._words[Field.SAVED] or self._detours)
+        return bool(self._words[Field.SAVED] or self._has_detoured)
 
     def begin(self, term: Term) -> None:
         self._trials.begin(self._meter.work)
         self._walker.begin(term, 0, last=False)
 
-    def go_on(self, least_lead: int) -> Term | None:
-        """The normal form; or None, if the lead falls too low first. After an error the session can only be closed."""
+    def go_on(self, is_ahead: Callable[[int, float], bool]) -> Term | None:
+        """The normal form, or None as soon as `is_ahead(steps, seconds)` says no to the latest stretch of work.
+
+        After an error the session can only be closed.
+        """
         if self._run.stats is not None:
             self._run.stats.native = True
         self._meter.refuel()
         try:
-            self._serve(least_lead)
+            self._serve(is_ahead)
         except (LimitExceeded, KeyboardInterrupt):
             self._run.last_term = self._last_term()
             raise
@@ -106,7 +99,7 @@ class Session:
         self._walker.walks.clear()
         self._state.close()
 
-    def _serve(self, least_lead: int) -> None:
+    def _serve(self, is_ahead: Callable[[int, float], bool]) -> None:
         answers: dict[int, Callable[[], None]] = {
             Request.RETURNED: self._walker.go_on,
             Request.ERRAND: self._run_errand,
@@ -119,6 +112,7 @@ class Session:
         }
         words, walks, budget = self._words, self._walker.walks, self._run.budget
         transfer, s = self._state.kernel.transfer, self._state.s
+        steps, self._timed = self._meter.steps, thread_time()
         while walks:
             transfer(s)
             words[_REPLY] = _RESUME
@@ -126,8 +120,9 @@ class Session:
             budget.allowance -= 1
             if budget.allowance < 0:
                 self._meter.poll()
-                if self.lead < least_lead:
+                if not is_ahead(self._meter.steps - steps, thread_time() - self._timed):
                     return
+                steps, self._timed = self._meter.steps, thread_time()
 
     def _review(self) -> None:
         meter = self._meter
@@ -153,7 +148,6 @@ class Session:
 
     def _run_errand(self) -> None:
         errand = self._library.errands[self._words[_NUMBER]]
-        self._errands += 1
         self._resume_with(errand.compute(map(self._crossing.term, self._arguments(errand.arity))))
 
     def _arguments(self, count: int) -> list[int]:
@@ -172,12 +166,14 @@ class Session:
             return
         function = library.functions[number]
         if function not in library.addresses:
+            began = thread_time()
             library.compile(function, self._likely, self._run.budget)
+            self._timed += thread_time() - began  # it serves all later runs too
         if code := library.addresses[function]:
             self._trials.install(number, code, self._run.memo and library.plan.may_call(function))
             self._words[Field.REPLY] = Reply.JUMP
             return
-        self._detours += 1
+        self._has_detoured = True
         self._meter.settle()
         if (result := self._in_python(self._redex(function))) is None:
             raise Circle

@@ -51,15 +51,16 @@ class State:
             raise GiveUp from None
         self.s = ctypes.addressof(ctypes.c_char.from_buffer(self._mapping))
         regions = [Region(self.s + start, self.s + end) for start, end in zip([0, *ends], ends, strict=False)]
-        self.nodes, self.marks, waiting, self.entries, self.buckets, self.stack = regions
+        self.nodes, marks, waiting, self.entries, self.buckets, self.stack = regions
         for region in (self.nodes, self.entries, self.stack):
             self._use_large_pages(region)
         self.words = words = memoryview(self._mapping).cast("q")
+        self.marks = memoryview(self._mapping)[marks.start - self.s : marks.end - self.s]
         words[constants.start : constants.stop] = vocabulary.image
         first = (constants.stop // 8 + 1) * 8
         words[Field.FIRST] = words[Field.TOP] = words[Field.CURSOR] = words[Field.LIMIT] = first
         words[Field.LARGEST_ARITY] = vocabulary.largest_arity
-        words[Field.MARKS], words[Field.WAITING] = self.marks.start, waiting.start
+        words[Field.MARKS], words[Field.WAITING] = marks.start, waiting.start
         words[Field.ENTRIES], words[Field.BUCKETS] = self.entries.start, self.buckets.start
         for field in (Field.ASK, Field.ALLOCATE, Field.SAME):
             words[field] = kernel.address(field.name.lower())
@@ -86,13 +87,10 @@ class State:
         count, self.words[index] = self.words[index], 0
         return count
 
-    def is_marked(self, index: int, size: int) -> bool:
-        start = self.marks.start - self.s + index
-        return self._mapping.find(b"\0", start, start + size) < 0
-
     def zero(self, address: int, size: int) -> None:
         ctypes.memset(address, 0, size)
 
     def close(self) -> None:
         self.words.release()
+        self.marks.release()
         self._mapping.close()

@@ -29,6 +29,7 @@ KINDS: dict[type[Term], Kind] = {
     **{Symbol: Kind.SYMBOL, String: Kind.STRING, Boolean: Kind.BOOLEAN, Variable: Kind.VARIABLE},
     **{Integer: Kind.INTEGER, Rational: Kind.RATIONAL, Real: Kind.REAL},
 }
+_BOXES = {cls: shape(kind) for cls, kind in KINDS.items()}
 
 
 def small_integer(term: Term) -> int | None:
@@ -77,8 +78,11 @@ class Vocabulary:
         return self.shapes.get(shape_of(head, arity))
 
     def box_shape(self, term: Term) -> int:
+        return _BOXES.get(type(term)) or self._box_shape_by_class(term)
+
+    def _box_shape_by_class(self, term: Term) -> int:
         if term.head is None:
-            return shape(next(kind for cls, kind in KINDS.items() if isinstance(term, cls)))
+            return next(box for cls, box in _BOXES.items() if isinstance(term, cls))
         return shape(Kind.BOXED_COMPOUND, self._names.get(term.head, 0))
 
     def _add_shape(self, head: Symbol, arity: int) -> None:
@@ -86,6 +90,7 @@ class Vocabulary:
         if arity <= WIDEST and self._theory.is_free(head):
             made = self.shapes[shape_of(head, arity)] = shape(Kind.COMPOUND, name, arity)
             self.heads[made] = head
+            self._add_constant(head)
             self.largest_arity = max(self.largest_arity, arity)
             if not arity:
                 self.words[compound(head, ())] = made

@@ -23,7 +23,6 @@ class Walker:
         self._held = heap.held
         self._crossing = crossing
         self.walks: list[Iterator[bool]] = []
-        self.calls = 0
 
     def begin(self, term: Term, depth: int, last: bool) -> None:
         """With `last`, the call for the root takes the place of the one that asked for the walk."""
@@ -70,4 +69,3 @@ class Walker:
         words[Field.REPLY], words[Field.NUMBER], words[Field.DEPTH] = reply, function.number, depth
         for place, argument in enumerate(arguments, Field.ARGUMENTS):
             words[place] = argument
-        self.calls += 1

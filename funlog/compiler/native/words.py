@@ -14,6 +14,7 @@ from funlog.compiler.native.layout import (
     INDEX_SHIFT,
     KIND_SHIFT,
     MOST_ARGUMENTS,
+    NAME_SHIFT,
     WIDEST,
     Field,
     Kind,
@@ -142,11 +143,20 @@ class WordWriter(Builder):
     def is_compound(self, word: Operand) -> str:
         return self.has_bits(word, _KIND_MASK & ~(Kind.BOXED_COMPOUND << KIND_SHIFT), 0)
 
+    def is_node(self, word: Operand) -> str:
+        return self.has_bits(word, _KIND_MASK, 0)
+
+    def arity(self, node: Operand) -> str:
+        return self.binary("and", self.binary("lshr", node, ARITY_SHIFT), WIDEST)
+
+    def head(self, node: Operand) -> str:
+        return self.binary("or", self.binary("and", node, (1 << KIND_SHIFT) - 1), Kind.SYMBOL << KIND_SHIFT)
+
     def passes(self, word: Operand, head_test: Symbol) -> str:
         if head_test in ATOM_KINDS:
             return self.is_a(word, ATOM_KINDS[head_test])
         all_but_arity_and_box = (1 << ARITY_SHIFT) - 1 & ~(Kind.BOXED_COMPOUND << KIND_SHIFT)
-        return self.has_bits(word, all_but_arity_and_box, self.vocabulary.name(head_test) << 2)
+        return self.has_bits(word, all_but_arity_and_box, self.vocabulary.name(head_test) << NAME_SHIFT)
 
     def decide_same(self, left: Operand, right: Operand, then: str, otherwise: str) -> None:
         """Terms without arguments are equal only if their words are."""
