@@ -6,6 +6,7 @@ from funlog import DeclareFunction, DeclareRule, FunLogWarning, Program
 
 EDGES = [sign * 2**bits + shift for bits in (31, 62, 63) for sign in (1, -1) for shift in (-1, 0, 1)]
 RARE_ATOMS = [*map(str, EDGES), "1/2", "1.0", "2.5", '"s"', '"t"', "True", "False", "e()", "k"]
+ALGEBRA = {"flat": ["Plus", "Times"], "orderless": ["Plus", "Times"], "identity": {"Plus": 0, "Times": 1}}
 CONSTRUCTORS = {"s": 1, "p": 2, "t": 3, "List": 2, "u": 2}
 ON_NUMBERS = ["Plus", "Plus", "Subtract", "Subtract", "Times", "Mod", "Quotient", "Divide", "Max", "Min", "GCD"]
 TESTS = ["Less", "LessEqual", "Greater", "GreaterEqual", "Equal", "Unequal"]
@@ -31,7 +32,11 @@ class RandomProgram:
         self.rules = [self.rule(index) for index in range(len(self.arities)) for _ in range(rng.randint(1, 4))]
         self.rules += [rule for rule in ["k :> s(a)", "True :> a", "e() :> 1"] if rng.random() < 2 * self.oddness]
         if rng.random() < 2 * self.oddness:
-            self.rules.append(rng.choice(["[a, xs___] :> [xs]", "t(xs___, 1) :> p(Length([xs]), a)"]))
+            self.rules.append(
+                rng.choice(
+                    ["[a, xs___] :> [xs]", "t(xs___, 1) :> p(Length([xs]), a)", "u(a, x_) :> s(x)", "u(x_, x_) :> x"]
+                )
+            )
         last = len(self.arities)
         step = self.call(["n", "x"], last, 2)
         loops = [f"go(n - 1, {step})", f"p({step}, go(n - 1, x))", f"go(n - 1, p(x, {step}))"]
@@ -39,7 +44,9 @@ class RandomProgram:
             "go(0, x_) :> x",
             f"go(n_Integer, x_) :> {rng.choice([*loops, 'p(go(n - 1, x), go(n - 1, x))'])}",
         ]
-        self.theory = rng.choice([{}, {}, {}, {"flat": ["u"]}, {"flat": ["u"], "orderless": ["u"]}])
+        self.theory = rng.choice(
+            [{}, {}, {}, {"flat": ["u"]}, {"flat": ["u"], "orderless": ["u"]}, {"identity": {"u": 0}}, ALGEBRA]
+        )
         self.step = rng.choice(["r", "r", "r | Compute"])
 
     def program(self):
@@ -78,7 +85,7 @@ class RandomProgram:
         if choice < 0.6 or not depth:
             name = rng.choice(names) if names and rng.random() < 0.1 else f"v{len(names)}"
             names.append(name)
-            if rng.random() < 0.1:
+            if depth and rng.random() < 0.15:
                 return f"({name}: ({self.atom()} | {self.data(2)} | s(_)))"
             return f"{name}_{rng.choice(HEAD_TESTS) if rng.random() < 0.15 else ''}"
         return self.data(1) if choice < 0.8 else self.compound(lambda: self.pattern(names, depth - 1))

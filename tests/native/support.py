@@ -67,6 +67,7 @@ def outcome(subject, strategy, **options):
 
 
 def natively(subject, strategy="Innermost(r)", **options):
-    found = outcome(subject, strategy, stats=(stats := Stats()), **options)
+    stats = options.setdefault("stats", Stats())
+    found = outcome(subject, strategy, **options)
     assert stats.native
     return found

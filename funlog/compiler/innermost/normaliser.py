@@ -18,7 +18,7 @@ from funlog.compiler.innermost.plan import Plan
 from funlog.compiler.native import policy
 from funlog.compiler.native.coverage import Circle, GiveUp
 from funlog.engine.run import Run
-from funlog.errors import LimitExceeded
+from funlog.errors import EvaluationError, LimitExceeded
 from funlog.terms import Term
 
 if TYPE_CHECKING:
@@ -105,8 +105,7 @@ class _Tiers:
         budget = self._run.budget
         python_steps, budget.steps = budget.steps, self._native_steps
         if self._ends_natively():
-            if self._session:
-                self._session.report()
+            self._report()
             raise Handover
         self._native_steps, budget.steps = budget.steps, python_steps
 
@@ -116,6 +115,10 @@ class _Tiers:
             return self._outcome is not None
         except Circle:
             return True
+        except EvaluationError:
+            self._report()
+            self._due = inf
+            raise  # through the machine, which looks whether the plain engine meets another error first
         except BaseException as error:
             if not self._python_may_succeed(error):
                 self._outcome = error
@@ -123,6 +126,10 @@ class _Tiers:
         self._close_session()
         self._due = inf
         return False
+
+    def _report(self) -> None:
+        if self._session:
+            self._session.report()
 
     def _go_on_natively(self) -> Term | None:
         from funlog.compiler.native.session import Session

@@ -26,6 +26,7 @@ class Meter:
 
     def refuel(self) -> None:
         """Polls come closer together towards the limit on steps."""
+        self.settle()
         left = self.steps_left()
         self._granted = self._words[Field.FUEL] = int(min(_MOST_FUEL, left - left // 2))
         self._words[Field.CLOCK] += self._granted

@@ -51,7 +51,7 @@ class Session:
         self._meter = Meter(state, run.budget)
         self._heap = Heap(state, run.budget)
         self._crossing = Crossing(state, self._heap, library.vocabulary)
-        self._walker = Walker(library, state, self._heap, self._crossing)
+        self._walker = Walker(library, state, self._heap, self._crossing, self._left_to_python)
         self._table = Table(state, run.budget)
         self._trials = Trials(state, len(library.functions) + 1, watch)
         for number, arity in enumerate([*(len(function.parameters) for function in library.functions), 1]):
@@ -172,13 +172,16 @@ class Session:
         if code := library.addresses[function]:
             self._trials.install(number, code, self._run.memo and library.plan.may_call(function))
             self._words[Field.REPLY] = Reply.JUMP
-            return
+        else:
+            self._resume_with(self._left_to_python(self._redex(function)))
+
+    def _left_to_python(self, term: Term) -> Term:
         self._has_detoured = True
         self._meter.settle()
-        if (result := self._in_python(self._redex(function))) is None:
+        if (result := self._in_python(term)) is None:
             raise Circle
         self._meter.refuel()
-        self._resume_with(result)
+        return result
 
     def _redex(self, function: Function) -> Term:
         args = tuple(map(self._crossing.term, self._arguments(len(function.parameters))))

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from funlog.compiler.innermost import form
+from funlog.compiler.innermost.outlook import operands
 from funlog.compiler.innermost.plan import Plan
 from funlog.compiler.native.coverage import NotCovered
 from funlog.compiler.native.errands import Building
 from funlog.compiler.native.expressions import ExpressionWriter
 from funlog.compiler.native.ir import Join, Operand
 from funlog.compiler.native.words import Part, WordWriter
-from funlog.evaluation.expressions import Expression
+from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
 from funlog.terms import FALSE, TRUE, Number
 
@@ -52,8 +53,10 @@ class ValueWriter:
             case form.Keep(number, kept):
                 self._kept[number] = self.word(kept)
                 return self._kept[number]
-            case form.Kept(number):
+            case form.Kept(number) if number in self._kept:
                 return self._kept[number]
+            case form.Close(closed):  # no value is open here, since Python finishes all that would be
+                return self.word(closed)
         join = Join(code)
         self._branches(value, join)
         return join.close()
@@ -67,7 +70,7 @@ class ValueWriter:
         """Ends the block: at `join`, or with none by ending the function."""
         if isinstance(value, form.Call) and join is None:
             self._call(value.function.number, list(map(self.word, value.args)), True)
-        elif isinstance(value, form.Conditional | form.Arithmetic | form.Restart):
+        elif isinstance(value, form.Conditional | form.Arithmetic | form.Restart | form.Gather):
             self._branches(value, join)
         else:
             self._deliver(self.word(value), join)
@@ -93,12 +96,12 @@ class ValueWriter:
                 whole = self.expression(node)
                 self._deliver(whole.integer_or(first), join)
                 code.block(first)
-                for name in sorted(node.names):
+                for name in sorted({leaf.symbol.name for leaf in operands(node) if leaf.op is Op.VARIABLE}):
                     code.branch(code.is_a(self._variable(name), Number), following := code.label(), second)
                     code.block(following)
                 self._restart(whole.handed_back(), join)
                 self._way(second, otherwise, join)
-            case form.Restart(node):
+            case form.Restart(node) | form.Gather(node):
                 self._restart(self.expression(node).word(), join)
             case _:
                 raise NotCovered

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from funlog.compiler.innermost.plan import Function
 from funlog.compiler.native.crossing import Crossing
@@ -14,9 +14,15 @@ from funlog.terms import Term, subterms
 
 
 class Walker:
-    """Machine code may ask for another walk during a call, so `walks` is a stack. Each leaves its result as `VALUE`."""
+    """Machine code may ask for another walk during a call, so `walks` is a stack. Each leaves its result as `VALUE`.
 
-    def __init__(self, library: Library, state: State, heap: Heap, crossing: Crossing) -> None:
+    Where heads that are not free have rules, the order of steps below them matters: such terms go to `in_python` whole.
+    """
+
+    def __init__(
+        self, library: Library, state: State, heap: Heap, crossing: Crossing, in_python: Callable[[Term], Term]
+    ) -> None:
+        self._in_python = in_python
         self._plan = library.plan
         self._shapes = library.vocabulary.shapes
         self._words = state.words
@@ -36,10 +42,13 @@ class Walker:
     def _walk(self, root: Term, depth: int, last: bool) -> Iterator[bool]:
         height = len(self._held)
         changed: dict[Term, int] = {}
-        for term in subterms(root):
-            if changed.keys().isdisjoint(term.args) and not self._plan.function_of(term):
+        for term in subterms(root, lambda term: () if self._is_gathered(term) else term.args):
+            if self._is_gathered(term):
+                function, words = None, [self._crossing.word(self._in_python(term))]
+            elif self._plan.function_of(term) or not changed.keys().isdisjoint(term.args):
+                function, words = self._redex(term, changed)
+            else:
                 continue
-            function, words = self._redex(term, changed)
             if function and last and term is root:
                 self._ask_for(Reply.JUMP, function, words, depth)
                 break
@@ -52,7 +61,10 @@ class Walker:
             self._words[Field.VALUE] = changed.get(root) or self._crossing.word(root)
         del self._held[height:]
 
-    def _redex(self, term: Term, changed: dict[Term, int]) -> tuple[Function | None, Sequence[int]]:
+    def _is_gathered(self, term: Term) -> bool:
+        return self._plan.opens and term.head is not None and not self._plan.theory.is_free(term.head)
+
+    def _redex(self, term: Term, changed: dict[Term, int]) -> tuple[Function | None, list[int]]:
         """For a term with its arguments normalised: its function and the words to pass, or else its own word."""
         crossing, function = self._crossing, self._plan.function_of(term)
         if (shape := self._shapes.get(term.shape_id)) and not (function and function.whole):
