@@ -64,11 +64,13 @@ class PythonCall:
     """A user's function as a function of terms. If it returns None, the call stays a term."""
 
     strings: Strings = "source"
+    calls = 0  # a run that makes many gains nothing from machine code
 
     def __init__(self, function: Callable[..., object], strings: Strings = "source") -> None:
         self.function = function
         self.strings = check_strings(strings)
 
     def __call__(self, *args: Term) -> Term | None:
+        self.calls += 1
         value = call_at_usual_depth(self.function, map(as_argument, args))
         return None if value is None else as_term(value, self.strings)

@@ -48,7 +48,7 @@ def strain(patch):
     patch.setattr(meter, "_MOST_FUEL", 5)
     for name, value in {
         "SHORTEST_REST": 20,
-        "FIRST_REST": 0,
+        "FIRST_BALANCE": 200,
         "LEAST_BALANCE": 200,
         "SHARE_FOR_TRIALS": 30,
         "FIRST_WATCH": 64,

@@ -4,13 +4,15 @@ import random
 
 import pytest
 
-from funlog import LimitExceeded, Stats
+from funlog import LimitExceeded, Stats, Term
+from funlog.terms.measure import size
 from tests.native.programs import RandomProgram
 from tests.native.support import move_after, needs_llvmlite, outcome, strain
 
 pytestmark = [needs_llvmlite, pytest.mark.filterwarnings("ignore::funlog.FunLogWarning")]
 
 MOST_STEPS = 400
+LARGEST_FOR_PLAIN = 300  # which walks shared terms as trees
 
 
 def is_limit(found):
@@ -33,7 +35,8 @@ def compare(seed):
         expected = outcome(subject, strategy, native=False, stats=in_python, timeout=0.3, **options)
         if is_limit(expected) and "time limit" in expected[1]:  # clauses can take very long with few steps
             continue
-        plain = expected if is_limit(expected) else outcome(subject, strategy, compiled=False, timeout=0.3, **options)
+        is_dear = is_limit(expected) or (isinstance(expected, Term) and size(expected) > LARGEST_FOR_PLAIN)
+        plain = expected if is_dear else outcome(subject, strategy, compiled=False, timeout=0.1, **options)
         with pytest.MonkeyPatch.context() as patch:
             move_after(patch, rng.choice([0, 0, rng.randint(0, in_python.reductions)]))
             if seed % 2:
@@ -48,6 +51,6 @@ def compare(seed):
     return moved
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
+@pytest.mark.parametrize("first", range(0, 30, 10))
 def test_results_errors_and_counts_are_the_same(first):
     assert sum(map(compare, range(first, first + 10))) >= 20

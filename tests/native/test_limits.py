@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from funlog import ApplyRule, DeclareFunction, DeclareRule, LimitExceeded, Stats, term
+from funlog import ApplyRule, DeclareFunction, DeclareRule, LimitExceeded, Stats, Symbol
 from funlog.compiler.native.layout import Field
 from tests.native.support import move_after, natively, needs_llvmlite, outcome
 
@@ -61,7 +61,10 @@ def test_endless_recursion(right, states):
 def test_the_step_limit_is_exact(states):
     DeclareRule(COUNT, "r")
     assert int(natively("c(1000000, 0)", max_steps=1_000_001)) == 500_000_500_000
-    assert natively("c(1000000, 0)", max_steps=1_000_000)[:2] == (LimitExceeded, "stopped at the limit of 1,000,000 steps")
+    assert natively("c(1000000, 0)", max_steps=1_000_000)[:2] == (
+        LimitExceeded,
+        "stopped at the limit of 1,000,000 steps",
+    )
 
 
 def test_a_run_that_fits_its_steps_by_the_memo_of_python_fits_natively():
@@ -83,18 +86,21 @@ def test_the_memory_limit(monkeypatch, states):
 
 
 def test_ctrl_c(states):
-    DeclareFunction(lambda _: threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start() or 0, "soon", pure=True)
+    DeclareFunction(
+        lambda _: threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start() or 0, "soon", pure=True
+    )
     DeclareRule([*COUNT, "f(n_) :> g(soon(n))", "g(n_) :> g(n + 1)"], "r")
     with pytest.raises(KeyboardInterrupt):
         ApplyRule("f(c(200, 0))", "Innermost(r)", timeout=60)
 
 
 def test_steps_that_go_round_in_a_circle_give_no_normal_form(monkeypatch):
-    from funlog.compiler.native import trials
+    from funlog.compiler.native import meter, trials
 
     monkeypatch.setattr(trials, "_FIRST_WATCH", 0)
-    DeclareRule([*COUNT, "f(n_) :> g(c(3, n))", "g(n_) :> f(If(n < 2000, n, 1800))"], "r")
-    assert natively("f(0)", "NF(RWRule(r))") is None
+    monkeypatch.setattr(meter, "_MOST_FUEL", 50)
+    DeclareRule(["f(n_) :> g(n + 1)", "g(n_) :> f(If(n < 300, n, 280))"], "r")
+    assert natively("f(0)", "NF(RWRule(r))", max_steps=10**5) is None
 
 
 def test_garbage_is_reclaimed_during_a_run(states):
@@ -109,14 +115,14 @@ def test_what_python_holds_for_a_run_is_let_go(last, states):
 
     @DeclareFunction(pure=True)
     def fresh(n):
-        made.append(weakref.ref(made_now := term("opaque")(n)))
+        made.append(weakref.ref(made_now := Symbol("opaque")(n)))
         if n == 1:
             most_alive[0] = sum(item() is not None for item in made)
         return made_now
 
     DeclareRule([f"go(0, _) :> {last}", "go(n_, _) :> go(n - 1, fresh(n))"], "r")
-    natively("go(50000, a)", memo=False)
-    assert 0 < most_alive[0] < 25_000
+    natively("go(20000, a)", memo=False)
+    assert 0 < most_alive[0] < 10_000
     assert not any(item() for item in made)
 
 

@@ -28,8 +28,8 @@ def test_a_short_run_does_not_import_llvmlite(subject):
 
 @needs_llvmlite
 def test_stats_say_whether_machine_code_ran():
-    assert "native" in command(*loop_command(10**8, "--stats")).stderr
-    assert "native" not in command(*loop_command(300_000, "--stats", "--no-native")).stderr
+    assert "native" in command(*loop_command(10**7, "--stats")).stderr
+    assert "native" not in command(*loop_command(60_000, "--stats", "--no-native")).stderr
 
 
 @needs_llvmlite
@@ -55,24 +55,25 @@ def test_a_rare_long_integer_does_not_end_the_native_run():
 @needs_llvmlite
 def test_python_finishes_a_run_that_is_all_fractions():
     DeclareRule(LOOP, "r")
-    assert str(ApplyRule("loop(40000, 1/3)", "Innermost(r)", stats=(stats := Stats()))) == "240001/3"
-    assert stats.reductions == 40001
+    assert str(ApplyRule("loop(30000, 1/3)", "Innermost(r)", stats=(stats := Stats()))) == "180001/3"
+    assert stats.reductions == 30001
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a terminal, and a system that has machine code")
 @pytest.mark.parametrize(("failure", "notes"), [("ImportError", 1), ("OSError", 0)])
 def test_without_llvmlite_a_terminal_gets_one_note(failure, notes, tmp_path):
     (tmp_path / "llvmlite.py").write_text(f"raise {failure}")
-    code = "from funlog.compiler.native import policy; policy._TIME_BEFORE_ADVICE = 0; import funlog.__main__"
+    code = "from funlog.compiler.native import policy; policy._TIME_BEFORE_ADVICE = 0\n"
+    code += "from funlog.cli.main import console; console()"
     ours, theirs = os.openpty()
     with open(ours, "rb", buffering=0) as terminal:
         done = subprocess.run(
-            [sys.executable, "-c", code, *loop_command(400_000)],
+            [sys.executable, "-c", code, *loop_command(200_000)],
             env={**os.environ, "PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"},
             stdout=subprocess.PIPE,
             stderr=theirs,
             check=True,
         )
         os.write(theirs, b"end")
-        assert (done.stdout, terminal.read(4096).count(b"[native]")) == (b"800000\n", notes)
+        assert (done.stdout, terminal.read(4096).count(b"[native]")) == (b"400000\n", notes)
     os.close(theirs)

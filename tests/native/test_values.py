@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from funlog import DeclareFunction, DeclareRule, EvaluationError, Program, term
+from funlog import DeclareFunction, DeclareRule, EvaluationError, Program, Symbol, term
 from tests.native.programs import EDGES
 from tests.native.support import move_after, natively, needs_llvmlite, outcome
 
@@ -37,11 +37,13 @@ def test_integers_at_the_edges_of_a_word(expression):
     program = Program(include=["functions"])
     DeclareRule(f"f(x_, y_) :> {expression}", "r", program=program)
     pairs = list(product([*EDGES, -7, -2, -1, 0, 1, 2, 7], [*EDGES, -7, -2, -1, 1, 2, 7, 62, 63]))
-    found = natively([term("f")(x, y) for x, y in pairs], program=program)
+    found = natively([Symbol("f")(x, y) for x, y in pairs], program=program)
     assert found == term([OPERATIONS[expression](x, y) for x, y in pairs])
 
 
-@pytest.mark.parametrize("expression", ["1 / n", "Mod(1, n)", "Quotient(1, n)", "n ^ (n - 1)", "If(n > 0, 1, Mod(n, 0))"])
+@pytest.mark.parametrize(
+    "expression", ["1 / n", "Mod(1, n)", "Quotient(1, n)", "n ^ (n - 1)", "If(n > 0, 1, Mod(n, 0))"]
+)
 def test_division_by_zero(expression):
     DeclareRule(["f(n_, _) /; n >= 0 :> f(n - 1, " + expression + ")"], "r")
     found = natively("f(9, 0)")
@@ -89,15 +91,17 @@ def test_shared_terms_cross_in_their_shared_size():
     DeclareRule(["d(0, x_) :> x", "d(n_, x_) :> d(n - 1, p(x, x))", "e(x_, x_) :> x"], "r")
     doubled = term("a")
     for _ in range(500):
-        doubled = term("p")(doubled, doubled)
-    assert natively(term("e")(term("d(500, a)"), doubled)) is doubled
+        doubled = Symbol("p")(doubled, doubled)
+    assert natively(Symbol("e")(term("d(500, a)"), doubled)) is doubled
 
 
 def test_no_text_of_the_user_reaches_the_compiler(monkeypatch):
     from funlog.compiler.native.jit import Code
 
     texts, add = [], Code.add
-    monkeypatch.setattr(Code, "add", lambda self, functions, **options: add(self, texts.extend(functions) or functions, **options))
+    monkeypatch.setattr(
+        Code, "add", lambda self, functions, **options: add(self, texts.extend(functions) or functions, **options)
+    )
     DeclareRule(['`peculiar } @"`(peculiarity_) :> peculiarly(peculiarity, "peculiar\\n")'], "r")
     assert str(natively('`peculiar } @"`(1)')) == 'peculiarly(1, "peculiar\\n")'
     assert texts

@@ -90,6 +90,10 @@ class Crossing:
                 seen |= parts
         return not waiting
 
+    def clear(self) -> None:
+        self._terms.clear()
+        self._words.clear()
+
     def has_young(self) -> bool:
         return len(self._terms) > self._old
 

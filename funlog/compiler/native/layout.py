@@ -40,6 +40,7 @@ def shape(kind: Kind, name: int = 0, arity: int = 0) -> int:
 
 REGISTERS = 6  # arguments that a call passes directly; the others go through `Field.ARGUMENTS`
 MOST_ARGUMENTS = 32
+MOST_KNOWN = REGISTERS - 1  # a term to be normalised comes with so many of its parts that are normal already
 
 
 class Field(IntEnum):

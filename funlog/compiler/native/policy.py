@@ -8,8 +8,9 @@ from __future__ import annotations
 from time import thread_time
 from typing import TYPE_CHECKING
 
+from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.native.coverage import is_covered
-from funlog.compiler.native.processors import this_processor
+from funlog.evaluation.python import PythonCall
 from funlog.resources.budget import Budget
 from funlog.resources.memory import address_space_left
 
@@ -25,6 +26,7 @@ _PRICE_OF_A_RULE = 0.0003
 _DOUBT = 10  # the price is so many times higher if a function that was called has to stay in Python
 _SPEED_UP = 400  # a memo that saves more is as good as machine code
 _SLOWEST_STEP = 50e-6  # beyond this the time goes into functions or long integers, which machine code would only repeat
+_STEPS_PER_CALL = 6  # with fewer between calls of Python functions, machine code gains nothing
 
 _LEAST_SPEED_UP = 2  # machine code that is slower than this counts as falling behind
 _SHARE_FOR_CREDIT = 1 / 8  # it may fall behind by this share of Python's time
@@ -47,6 +49,8 @@ class Backend:
     def __init__(self, plan: Plan, counting: bool) -> None:
         self._plan = plan
         self._counting = counting
+        calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
+        self._python_functions = {call.apply for call in calls if call and isinstance(call.apply, PythonCall)}
         self._is_missing = self._is_hopeless = False
         self.library: Library | None = None
         self.unaided = self.credit = 0.0
@@ -67,7 +71,12 @@ class Backend:
             budget.on_note(_ADVICE)
         return self.library is not None
 
+    def python_calls(self) -> int:
+        return sum(function.calls for function in self._python_functions)
+
     def _load(self) -> None:
+        from funlog.compiler.native.processors import this_processor
+
         left = address_space_left()
         if (processor := this_processor()) is None or (left is not None and left < _ADDRESS_SPACE_TO_LOAD):
             self._is_hopeless = True
@@ -91,7 +100,7 @@ class Progress:
         self._backend = backend
         self._machine = machine
         self._steps, self._saved, self._time = machine.steps, machine.saved, thread_time()
-        self._steps_timed, self._seconds = 0, 0.0
+        self._steps_timed, self._seconds, self._calls = 0, 0.0, backend.python_calls()
         backend.credit = min(backend.credit, _CREDIT)
 
     def next_review(self) -> int:
@@ -103,7 +112,9 @@ class Progress:
         self._steps, self._saved, self._time = machine.steps, machine.saved, now
         self._steps_timed += steps
         self._seconds += seconds
-        if self._seconds >= _SLOWEST_STEP * self._steps_timed:
+        calls = backend.python_calls() - self._calls
+        self._calls += calls
+        if self._seconds >= _SLOWEST_STEP * self._steps_timed or calls * _STEPS_PER_CALL > steps:
             return False
         aid = min(saved, 2**64) / _SPEED_UP / steps
         backend.unaided = max(0.0, backend.unaided + seconds * (1 - aid))

@@ -10,7 +10,7 @@ from funlog.compiler.innermost.plan import Function
 from funlog.compiler.native.coverage import Circle
 from funlog.compiler.native.crossing import Crossing
 from funlog.compiler.native.heap import Heap
-from funlog.compiler.native.layout import Field, Record, Reply, Request, record
+from funlog.compiler.native.layout import MOST_KNOWN, Field, Record, Reply, Request, record
 from funlog.compiler.native.library import Library
 from funlog.compiler.native.meter import Meter
 from funlog.compiler.native.state import State
@@ -54,7 +54,7 @@ class Session:
         self._walker = Walker(library, state, self._heap, self._crossing, self._left_to_python)
         self._table = Table(state, run.budget)
         self._trials = Trials(state, len(library.functions) + 1, watch)
-        for number, arity in enumerate([*(len(function.parameters) for function in library.functions), 1]):
+        for number, arity in enumerate([*(len(function.parameters) for function in library.functions), 1 + MOST_KNOWN]):
             self._words[record(number) + Record.NUMBER], self._words[record(number) + Record.ARITY] = number, arity
             self._trials.install(number, library.kernel.address("detour"), memoised=False)
         self._has_detoured = False
@@ -68,7 +68,7 @@ class Session:
 
     def begin(self, term: Term) -> None:
         self._trials.begin(self._meter.work)
-        self._walker.begin(term, 0, last=False)
+        self._walker.begin(term, (), 0, last=False)
 
     def go_on(self, is_ahead: Callable[[int, float], bool]) -> Term | None:
         """The normal form, or None as soon as `is_ahead(steps, seconds)` says no to the latest stretch of work.
@@ -97,6 +97,7 @@ class Session:
 
     def close(self) -> None:
         self._walker.walks.clear()
+        self._crossing.clear()
         self._state.close()
 
     def _serve(self, is_ahead: Callable[[int, float], bool]) -> None:
@@ -162,7 +163,9 @@ class Session:
         library, number = self._library, self._words[Field.NUMBER]
         self._meter.deepen()
         if number == library.vocabulary.unknown:
-            self._walker.begin(self._crossing.term(self._words[Field.ARGUMENTS]), self._words[Field.DEPTH], last=True)
+            term, *known = map(self._crossing.term, self._arguments(1 + MOST_KNOWN))
+            # A run that counts attempts makes them on every part, in both tiers.
+            self._walker.begin(term, known if self._run.stats is None else (), self._words[Field.DEPTH], last=True)
             return
         function = library.functions[number]
         if function not in library.addresses:

@@ -9,7 +9,7 @@ from funlog.resources.budget import Budget
 
 # Work is counted in steps of machine code.
 _LEAST_BALANCE = 10_000
-_FIRST_REST = 2**24  # a run that ends sooner need not compile the memo
+_FIRST_BALANCE = 50_000
 _SHORTEST_REST = 2**22
 _SHARE_FOR_TRIALS = 0.03
 _SHARE_NEAR_A_LIMIT = 1
@@ -83,6 +83,7 @@ class Trials:
         self._turn_by(own, code)
         if memoised:
             self._memoised.append(own)
+            self._try_memo(own, _FIRST_BALANCE)
 
     def begin(self, work: int) -> None:
         """Before each term."""
@@ -91,7 +92,7 @@ class Trials:
             self._watch(False)
 
     def review(self, work: int, steps_left: float) -> None:
-        rest = max(_SHORTEST_REST, work // 16) if self._tried else _FIRST_REST
+        rest = max(_SHORTEST_REST, work // 16)
         # Near a limit on steps, it matters more to notice any saving than to be quick.
         is_pressed = steps_left < _PRESSING_STEPS + work
         if self._memoised and (is_pressed or work - self._tried >= rest):

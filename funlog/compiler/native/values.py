@@ -11,6 +11,7 @@ from funlog.compiler.native.coverage import NotCovered
 from funlog.compiler.native.errands import Building
 from funlog.compiler.native.expressions import ExpressionWriter
 from funlog.compiler.native.ir import Join, Operand
+from funlog.compiler.native.layout import MOST_KNOWN
 from funlog.compiler.native.words import Part, WordWriter
 from funlog.evaluation.expressions import Expression, Op
 from funlog.rules.rule import LinkedRule
@@ -91,7 +92,7 @@ class ValueWriter:
                 self._way(first, then, join)
                 self._way(second, otherwise, join)
                 code.block(third)
-                self._restart(whole.handed_back(), join)
+                self._restart(node, whole.handed_back(), join)
             case form.Arithmetic(node, otherwise):
                 whole = self.expression(node)
                 self._deliver(whole.integer_or(first), join)
@@ -99,10 +100,10 @@ class ValueWriter:
                 for name in sorted({leaf.symbol.name for leaf in operands(node) if leaf.op is Op.VARIABLE}):
                     code.branch(code.is_a(self._variable(name), Number), following := code.label(), second)
                     code.block(following)
-                self._restart(whole.handed_back(), join)
+                self._restart(node, whole.handed_back(), join)
                 self._way(second, otherwise, join)
             case form.Restart(node) | form.Gather(node):
-                self._restart(self.expression(node).word(), join)
+                self._restart(node, self.expression(node).word(), join)
             case _:
                 raise NotCovered
 
@@ -111,7 +112,7 @@ class ValueWriter:
         with self._code.one_way():
             self.finish(value, join)
 
-    def _restart(self, word: Operand, join: Join | None) -> None:
+    def _restart(self, node: Expression, word: Operand, join: Join | None) -> None:
         """Numbers have no rules, and booleans seldom do. For any other term, Python finds the calls to make."""
         code = self._code
         code.escape(code.is_a(word, Number), normal := code.label())
@@ -119,7 +120,8 @@ class ValueWriter:
             if not self._plan.function_of(truth):
                 code.escape(code.compare("eq", word, code.constant(truth)), normal)
         with code.one_way():
-            result = self._call(code.vocabulary.unknown, [word], join is None)
+            known = [*map(self._variable, sorted(node.names - self._plan.unproven[self._rule])), *[1] * MOST_KNOWN]
+            result = self._call(code.vocabulary.unknown, [word, *known[:MOST_KNOWN]], join is None)
         if join:
             join.add(result)
         code.block(normal)

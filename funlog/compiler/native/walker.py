@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from funlog.compiler.innermost.plan import Function
 from funlog.compiler.native.crossing import Crossing
@@ -30,19 +30,21 @@ class Walker:
         self._crossing = crossing
         self.walks: list[Iterator[bool]] = []
 
-    def begin(self, term: Term, depth: int, last: bool) -> None:
-        """With `last`, the call for the root takes the place of the one that asked for the walk."""
-        self.walks.append(self._walk(term, depth, last))
+    def begin(self, term: Term, known: Collection[Term], depth: int, last: bool) -> None:
+        """The `known` parts are normal. With `last`, the call for the root replaces the one that asked for the walk."""
+        self.walks.append(self._walk(term, known, depth, last))
         self.go_on()
 
     def go_on(self) -> None:
         if not next(self.walks[-1], False):
             self.walks.pop()
 
-    def _walk(self, root: Term, depth: int, last: bool) -> Iterator[bool]:
+    def _walk(self, root: Term, known: Collection[Term], depth: int, last: bool) -> Iterator[bool]:
         height = len(self._held)
         changed: dict[Term, int] = {}
-        for term in subterms(root, lambda term: () if self._is_gathered(term) else term.args):
+        for term in subterms(root, lambda term: () if term in known or self._is_gathered(term) else term.args):
+            if term in known:
+                continue
             if self._is_gathered(term):
                 function, words = None, [self._crossing.word(self._in_python(term))]
             elif self._plan.function_of(term) or not changed.keys().isdisjoint(term.args):
