@@ -180,6 +180,8 @@ RECURSIONS = {
 NESTED = {
     "sum": (["s([]) :> 0", "s([x_, r___]) :> x + s([r])"], "s([{}])", sum),
     "maximum": (["s([]) :> 0", "s([x_, r___]) :> Max(x, s([r]))"], "s([{}])", max),
+    "variable head": (["s(_, []) :> 0", "s(f_, [x_, r___]) :> f(x, s(f, [r]))"], "s(Plus, [{}])", sum),
+    "append": (["s([], l_) :> l", "s([x_, r___], l_) :> s([r], Join(l, [t(x)]))", "t(x_) :> x"], "s([{}], [])", list),
     "join": (["s([]) :> []", "s([x_, r___]) :> Join(s([r]), [x])"], "s([{}])", lambda row: row[::-1]),
     "premise": (["s([]) :> 0", "s([x_, r___]) :> x + k where k_ := Innermost(r | Compute) @ s([r])"], "s([{}])", sum),
 }

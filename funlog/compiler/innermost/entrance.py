@@ -116,7 +116,10 @@ class Entrance:
             return term
         if self._plan.is_drafted(term.head) and len(term.stored_args) <= WIDE:
             return draft(term.shape_id, term.head, pieces)
-        return self._builder(term.head).build(pieces)
+        builder = self._builder(term.head)
+        if self._plan.theory.is_free(term.head):
+            return builder.term(marked(builder.arguments(pieces), self._token))
+        return builder.build(pieces)
 
     def _at_root(self, term: Term) -> Any:
         function = self._plan.function_of(term)

@@ -16,13 +16,11 @@ from funlog.compiler.drafts import Draft, Settler, are_few_drafts, draft, draft_
 from funlog.compiler.innermost.entrance import Entrance
 from funlog.compiler.innermost.functions import FunctionWriter, Variant
 from funlog.compiler.innermost.memo import Memo
-from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.innermost.plan import Function, Plan
 from funlog.compiler.innermost.stepping import Stepper
 from funlog.compiler.modulo.gathering import RACE, Closer, Open, raced
 from funlog.engine.run import Run
 from funlog.errors import EvaluationError, LimitExceeded
-from funlog.evaluation.python import PythonCall
 from funlog.resources.budget import Budget, too_deep
 from funlog.resources.collector import collector_paused
 from funlog.resources.depth import call_deep, depth, is_too_deep
@@ -81,9 +79,7 @@ class Machine:
         values.update(Open=Open, RACE=RACE, close=closer.close, gatherers=entrance.gatherers, raced=raced)
         values.update(skips_steps=memo)
         # The user's functions may leave cyclic garbage.
-        calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
-        calls_python = any(call and isinstance(call.apply, PythonCall) for call in calls)
-        self._collector = nullcontext() if calls_python else collector_paused
+        self._collector = nullcontext() if plan.python_functions else collector_paused
         arities = {len(function.parameters) for function in self._functions} | {1}
         self._stub = {arity: self._stub_maker(arity) for arity in arities}
         for function in self._functions:

@@ -4,21 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from funlog.compiler.expressions import ORDERINGS
+from funlog.compiler.expressions import MAX_DEPTH, ORDERINGS
 from funlog.compiler.modulo.outlook import collapse_of
 from funlog.evaluation.builtins import ARITHMETIC
 from funlog.evaluation.expressions import Expression, Op
+from funlog.evaluation.python import PythonCall
 from funlog.matching.patterns import AnyHead, walk
 from funlog.rules.rule import LinkedRule
-from funlog.terms import Boolean, Number, Symbol, Term, Theory, compound, forms
+from funlog.terms import LIST, Boolean, Number, Symbol, Term, Theory, compound, forms
+
+_ON_ATOMS_OR_LISTS = frozenset(map(Symbol, ["Abs", "GCD", "Join", "Max", "Min"]))
 
 
 def builds(node: Expression, theory: Theory) -> bool:
     """Whether the value is `node` with its arguments evaluated, unless it is arithmetic that folds."""
     if node.op is Op.CALL and (node.symbol in ORDERINGS or node.symbol is forms.NOT):
         given = (operand for argument in node.args for operand in operands(argument))
-        return any(operand.op is Op.BUILD and operand.symbol not in theory.identities for operand in given)
-    return node.op in (Op.CONSTANT, Op.BUILD) or is_simple_arithmetic(node, theory)
+        return any(_is_compound(operand, theory) for operand in given)
+    return node.op in (Op.CONSTANT, Op.BUILD) or _is_compound(node, theory) or is_simple_arithmetic(node, theory)
+
+
+def _is_compound(node: Expression, theory: Theory) -> bool:
+    """Whether the value surely has the head of `node`. A head with an identity may give way to an argument."""
+    if node.symbol in theory.identities:
+        return False
+    if node.op is Op.CALL and node.symbol in _ON_ATOMS_OR_LISTS and node.depth <= MAX_DEPTH:
+        given = (operand for argument in node.args for operand in operands(argument) if operand.symbol is not LIST)
+        is_built_in = node.function is not None and not isinstance(node.function.apply, PythonCall)
+        return is_built_in and any(_is_compound(operand, theory) for operand in given)
+    return node.op is Op.BUILD
 
 
 def head_built(node: Expression) -> Symbol | None:
@@ -48,10 +62,9 @@ def is_simple_arithmetic(node: Expression, theory: Theory) -> bool:
 
 
 def may_fold(node: Expression, theory: Theory) -> bool:
-    """Whether all the operands may be numbers. A head with an identity may give way to one."""
+    """Whether all the operands may be numbers."""
     return not any(
-        (operand.op is Op.BUILD and operand.symbol not in theory.identities)
-        or (operand.op is Op.CONSTANT and not isinstance(operand.term, Number))
+        _is_compound(operand, theory) or (operand.op is Op.CONSTANT and not isinstance(operand.term, Number))
         for operand in operands(node)
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 from funlog.compiler.expressions import MAX_DEPTH
 from funlog.compiler.innermost.circles import circles, leading_to
@@ -24,6 +25,7 @@ from funlog.engine.stats import Stats
 from funlog.engine.strategy import Elementary
 from funlog.evaluation.builtins import BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
+from funlog.evaluation.python import PythonCall
 from funlog.matching.patterns import Application, Inside, Literal, Pattern, walk
 from funlog.rules.rule import LinkedRule
 from funlog.terms import FALSE, TRUE, Symbol, Term, Theory, subterms
@@ -86,6 +88,11 @@ class Plan:
         patterns = rule.patterns if self.opens else []
         found = (wrapped_names(pattern, extended, is_normal=pattern is not rule.pattern) for pattern in patterns)
         return {name: head for names in found for name, head in names if (head,) in self.functions}
+
+    @cached_property
+    def python_functions(self) -> set[PythonCall]:
+        calls = (node.function for rule in self.rules for root in rule.expressions() for node in nodes(root))
+        return {call.apply for call in calls if call and isinstance(call.apply, PythonCall)}
 
     def proven(self, rule: LinkedRule) -> set[str]:
         """The variables that surely hold normal terms."""
