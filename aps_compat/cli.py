@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Sequence
 from typing import NoReturn
 
 from funlog import __version__
 from funlog.console.options import add_run_options, allow_leading_minus
+from funlog.console.parsing import Parser
 from funlog.console.process import guarded, run_as_process
 
 
-def _parser() -> ArgumentParser:
+def _parser() -> Parser:
     purpose = "Run an APLAN program, or compute in an algebra that a .sort file specifies."
-    parser = ArgumentParser(prog="aps", description=purpose, allow_abbrev=False)
+    parser = Parser(prog="aps", description=purpose)
     parser.add_argument("--version", action="version", version=f"aps (funlog) {__version__}")
     subject = parser.add_mutually_exclusive_group(required=True)
     subject.add_argument("-i", dest="input", metavar="FILE", help="load this .ap or .sort file")

@@ -11,43 +11,56 @@
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from funlog.api import ApplyRule, ApplyRuleList, DeclareFunction, DeclareRule, SetAlias, results, rule, strategy, term
-from funlog.combinators import (
-    NF,
-    NFQ,
-    All,
-    At,
-    BottomUp,
-    Choice,
-    Compose,
-    Exhaust,
-    Extended,
-    Fail,
-    Id,
-    IfThenElse,
-    Innermost,
-    Once,
-    One,
-    OrElse,
-    Outermost,
-    Rec,
-    Ref,
-    Repeat,
-    RWRule,
-    Smallest,
-    Some,
-    Test,
-    TopDown,
-    Try,
-    Until,
-)
-from funlog.engine.stats import Stats
-from funlog.engine.strategy import Strategy
-from funlog.errors import EvaluationError, FunLogError, FunLogWarning, LimitExceeded, ParseError, RuleError
-from funlog.formats import load
-from funlog.program import Program
-from funlog.rules.compute import Compute
-from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
+from funlog.resources.collector import importing
+
+with importing():
+    from funlog.api import (
+        ApplyRule,
+        ApplyRuleList,
+        DeclareFunction,
+        DeclareRule,
+        SetAlias,
+        results,
+        rule,
+        strategy,
+        term,
+    )
+    from funlog.combinators import (
+        NF,
+        NFQ,
+        All,
+        At,
+        BottomUp,
+        Choice,
+        Compose,
+        Exhaust,
+        Extended,
+        Fail,
+        Id,
+        IfThenElse,
+        Innermost,
+        Once,
+        One,
+        OrElse,
+        Outermost,
+        Rec,
+        Ref,
+        Repeat,
+        RWRule,
+        Smallest,
+        Some,
+        Test,
+        TopDown,
+        Try,
+        Until,
+    )
+    from funlog.engine.stats import Stats
+    from funlog.engine.strategy import Strategy
+    from funlog.errors import EvaluationError, FunLogError, FunLogWarning, LimitExceeded, ParseError, RuleError
+    from funlog.formats import load
+    from funlog.program import Program
+    from funlog.rules.compute import Compute
+    from funlog.terms import Boolean, Compound, Number, String, Symbol, Term, Variable, to_python
 
 if TYPE_CHECKING:
     from funlog.check.api import check as check

@@ -69,6 +69,12 @@ def test_no_layer_imports_a_later_one():
     assert wrong == []
 
 
+def test_only_unpickling_imports_by_a_string():
+    """The tests here cannot see such an import."""
+    importers = [name for name, tree in modules() if "import_module" in ast.unparse(tree)]
+    assert importers == ["funlog.rules.python_rule", "funlog.unify.inference"]
+
+
 def test_no_modules_import_each_other_in_a_circle():
     graph = {name: {module for module, in_function in imports(tree) if not in_function} for name, tree in modules()}
     assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import sys
-from argparse import ArgumentParser
 from collections.abc import Sequence
 from types import ModuleType
 from typing import NoReturn
 
 from funlog import __version__
+from funlog.console.parsing import Parser
 from funlog.console.process import guarded, run_as_process
 
 _COMMANDS = {
@@ -47,12 +47,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     if not argv or (argv[0].startswith("-") and not {*argv} & {"-h", "--help", "--version", *_COMMANDS}):
         argv = ["repl", *argv]
-    parser = ArgumentParser(prog="funlog", description="A rule and strategy workbench.", allow_abbrev=False)
+    parser = Parser(prog="funlog", description="A rule and strategy workbench.")
     parser.add_argument("--version", action="version", version=f"funlog {__version__}")
     subcommands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, purpose in _COMMANDS.items():
-        subparser = subcommands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        if name in argv[:1]:
+    for name in argv[:1] if argv[0] in _COMMANDS else _COMMANDS:
+        subparser = subcommands.add_parser(name, help=_COMMANDS[name], description=_COMMANDS[name])
+        if name == argv[0]:
             _module_of(name).configure(subparser)
     arguments = parser.parse_args(argv)
     return guarded("funlog", lambda: _module_of(arguments.command).execute(arguments))

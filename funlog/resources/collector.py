@@ -10,6 +10,8 @@ import gc
 import os
 import sys
 from _thread import _count, get_ident
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _RELAXED_THRESHOLD = 200_000  # new objects between two passes
 
@@ -26,6 +28,13 @@ def take_over_collector() -> None:
 def _is_alone() -> bool:
     """`sys._current_frames()` would also see threads that C has started, but on 3.11 it can deadlock."""
     return _count() == 0
+
+
+def _make_all_old() -> None:
+    """Else the collector would walk each new object three times."""
+    if not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()
 
 
 class _Pause:
@@ -50,15 +59,22 @@ class _Pause:
 
     def end(self) -> None:
         if self._thread is not None:
-            if _owns_process and gc.get_count()[0] > _RELAXED_THRESHOLD and not gc.get_freeze_count():
-                # Makes all objects old at once. Else the collector would walk millions of new terms three times.
-                gc.freeze()
-                gc.unfreeze()
+            if _owns_process and gc.get_count()[0] > _RELAXED_THRESHOLD:
+                _make_all_old()
             self._thread = None
             gc.enable()
 
 
 collector_paused = _Pause()
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Modules are no garbage, and the collector's passes over ours would take a twentieth of the start-up."""
+    with collector_paused:
+        yield
+        if _is_alone():
+            _make_all_old()
 
 
 class Collector:

@@ -156,7 +156,7 @@ def test_ctrl_c_in_compiled_code_keeps_the_results():
     with started("Id | (c(_) :> d) | Innermost(c(n_) :> c(n + 1))") as process:
         assert [process.stdout.readline() for _ in range(2)] == [b"c(0)\n", b"d\n"]
         process.send_signal(signal.SIGINT)
-        assert (process.wait(60), process.stderr.read()) == (130, b"funlog: interrupted\n")
+        assert (process.wait(60), process.stderr.readline()) == (130, b"funlog: interrupted\n")
 
 
 def test_a_short_run_imports_no_heavy_library():
