@@ -59,7 +59,7 @@ def examine(rules: list[tuple[Elementary, bool]], program: Program, only: Questi
 
 def _collecting(book: Rulebook, shadowed: list[Shadow]) -> Search:
     for shadow in shadows(book):
-        shadowed.append(shadow)
+        shadowed += [shadow] if shadow else []
         yield None
 
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 if TYPE_CHECKING:
     from funlog.check.witnesses.steps import Conflict, Loop
+
+T = TypeVar("T")
+
+_ITEMS_PER_PAUSE = 20
 
 
 class Verdict(NamedTuple):
@@ -20,3 +24,13 @@ class Verdict(NamedTuple):
 
 # A method at work. It yields None now and then, so that others can have a turn. After an answer it is not resumed.
 Search: TypeAlias = Iterator[Verdict | None]
+
+
+def gathered(items: Iterable[T]) -> Generator[None, None, list[T]]:
+    """For `yield from` in a search: the list of `items`, with pauses on the way."""
+    found = []
+    for item in items:
+        found.append(item)
+        if not len(found) % _ITEMS_PER_PAUSE:
+            yield None
+    return found

@@ -14,7 +14,7 @@ from funlog.console.process import Status
 from funlog.errors import LimitExceeded, warn
 from funlog.resources.budget import Budget
 
-_SECONDS_TO_START_AND_END = 0.3
+_SECONDS_TO_START_AND_END = 0.4
 _LEAST_SHARE = 0.8
 
 

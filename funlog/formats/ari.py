@@ -15,6 +15,7 @@ from funlog.evaluation.expressions import quote
 from funlog.formats.ari_conditions import Outline, ReductSearch
 from funlog.formats.queries import Query
 from funlog.program import Language, Program
+from funlog.resources.budget import charge
 from funlog.rules.rule import Rule, Where
 from funlog.syntax.files import read_source
 from funlog.syntax.notation import Notation, Piece, head_of, separated
@@ -38,6 +39,7 @@ _FORMATS = ("TRS", "ETRS", "CTRS oriented")
 _THEORIES = ("A", "C", "AC")
 _SIMPLE_NAME = re.compile(r"(?![0-9])[\w~!@$%^&*+=<>.?/-]+")  # as in SMT-LIB
 _LABEL = "rules"
+_ITEMS_PER_RULE = 256
 
 # Makes what stands for a rule without conditions whose right side has a variable that the left lacks.
 Unbound: TypeAlias = Callable[[Term, Term, Span], Strategy]
@@ -133,6 +135,7 @@ def _rules(
         return ReductSearch(Ref(_LABEL), sides)
 
     for equation in equations:
+        charge(_ITEMS_PER_RULE)
         left = renamed(equation.left, Variable)
         extra = {*_variables(equation.right, functions)}.difference(subterms(equation.left))
         if extra and unbound and not equation.conditions:

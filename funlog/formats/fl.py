@@ -13,10 +13,13 @@ from funlog.errors import FunLogError, ParseError, Source, Span
 from funlog.formats.queries import Apply, Query, Unify
 from funlog.linking.strategy_text import as_call, label_in, to_rule, to_strategy
 from funlog.program import Program
+from funlog.resources.budget import charge
 from funlog.resources.limits import MAX_INCLUDE_NESTING
 from funlog.syntax.files import read_source
 from funlog.syntax.reader import Statement, check_term, locate, read_statements
 from funlog.terms import String, Term
+
+_ITEMS_PER_STATEMENT = 256
 
 
 def load(path: str, program: Program) -> Iterator[Query]:
@@ -51,6 +54,7 @@ class Loader:
 
     def source(self, source: Source) -> Iterator[Query]:
         for statement in list(read_statements(source)):  # a syntax error is reported before anything runs
+            charge(_ITEMS_PER_STATEMENT)
             try:
                 query = self._carry_out(statement)
             except FunLogError as error:

@@ -16,8 +16,11 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from funlog.errors import FunLogError, ParseError, Span, UnfinishedText
+from funlog.resources.budget import charge
 from funlog.resources.collector import collector_paused
 from funlog.syntax.tables import END, Tables, load_tables
+
+_CHARACTERS_PER_CHARGE = 256
 
 Lexeme: TypeAlias = tuple[str, str, int]  # terminal (empty if only the text tells), text, offset
 
@@ -80,7 +83,11 @@ class Grammar:
         states = [tables.starts[start]]
         values: list[Any] = []
         climbs, kept_terminals = self._climbs, tables.kept_terminals
+        paid = span.start
         for terminal, text, offset in tokens:
+            if offset >= paid:
+                paid = offset + _CHARACTERS_PER_CHARGE
+                charge(_CHARACTERS_PER_CHARGE)
             row = actions[states[-1]]
             if text in literals and literals[text] in row and terminal[:1] != "_":
                 terminal = literals[text]

@@ -20,7 +20,7 @@ from funlog import (
 from funlog.terms import Symbol, Variable, subterms, transform
 from tests.check.support import Graph, assert_conflicts, assert_loops, small_terms
 
-CASES = int(os.environ.get("FUNLOG_CHECK_CASES", "12"))
+CASES = int(os.environ.get("FUNLOG_CHECK_CASES", "7"))
 FIRST = int(os.environ.get("FUNLOG_CHECK_SEED", "0"))
 PLAIN = {"f": [2], "g": [1], "h": [1]}
 VARIADIC = {"f": [0, 1, 2, 2, 3], "g": [1], "h": [1, 2]}

@@ -19,7 +19,7 @@ from funlog.check.rules.rulebook import Rulebook
 from funlog.check.rules.wording import listed
 from funlog.check.termination.proof import WITHOUT_SOLVER, first_order_proof
 from funlog.check.termination.unfolding import recurring_chains
-from funlog.check.verdicts import Search, Verdict
+from funlog.check.verdicts import Search, Verdict, gathered
 from funlog.errors import counted
 
 _MOST_PARALLEL_OVERLAPS = 400
@@ -56,15 +56,17 @@ def by_termination(book: Rulebook, termination: Search) -> Search:
         yield None
         if verdict is not None and verdict.answer:
             count = 0
-            for count, pair in enumerate(overlaps(system.rules, system), 1):  # noqa: B007
+            for pair in overlaps(system.rules, system):
                 if system.normal_form(pair.inner) is not system.normal_form(pair.outer):
                     return
+                count += 1
+                yield None
             yield newman(count, verdict)
 
 
 def without_termination(book: Rulebook) -> Search:
     system = book.first_order
-    pairs = list(overlaps(system.rules, system))
+    pairs = yield from gathered(overlaps(system.rules, system))
     if verdict := by_closed_pairs(system, pairs):
         yield verdict
     for pair in pairs:
@@ -97,7 +99,7 @@ def _obstacle(pairs: list[Overlap], book: Rulebook) -> Verdict:
 
 def _proof(system: System, book: Rulebook, *, by_newman: bool = False) -> _Attempt:
     yield None
-    pairs = list(overlaps(system.rules, system))
+    pairs = yield from gathered(overlaps(system.rules, system))
     if verdict := by_closed_pairs(system, pairs):
         return verdict
     for pair in pairs:

@@ -91,7 +91,7 @@ def _obstacles(sketch: Sketch, book: Rulebook) -> Iterator[str]:
     theory, values = book.theory, sketch.values()
     expressions = list(parts(sketch.right, *sketch.guards))
     if OPAQUE in expressions:
-        yield "calls a function, or has a result that cannot be told from its text"
+        yield "calls a function whose results are not known, or is too large to analyse"
     if sketch.premises:
         yield "has a condition"
     for part in parts(sketch.left):

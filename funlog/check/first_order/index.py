@@ -16,19 +16,21 @@ _ALL = -1
 class _Place:
     """One position in the patterns. Sets of patterns are bit masks."""
 
-    __slots__ = ("by_head", "open", "rigid", "stretchy")
+    __slots__ = ("by_head", "needing", "needy", "open", "rigid", "stretchy")
 
     def __init__(self) -> None:
         self.open = 0  # those that take any term here
         self.by_head: dict[object, int] = {}
         self.stretchy: dict[object, int] = {}
+        self.needy = 0  # those of the stretchy ones that need an argument with a certain head
+        self.needing: dict[Term, int] = {}
         self.rigid: dict[object, tuple[list[int], list[_Place]]] = {}
 
 
 class Index(Generic[T]):
     """It may give too many, since it does not see that a variable is repeated, but never too few.
 
-    Of a term that `stretches`, only the head is looked at.
+    Of a term that `stretches`, only the head and the heads of the arguments are looked at.
     """
 
     def __init__(self, entries: Iterable[tuple[Term, T]], stretches: Callable[[Term], bool] | None = None) -> None:
@@ -48,6 +50,10 @@ class Index(Generic[T]):
             place.by_head[head] = place.by_head.get(head, 0) | bit
             if self._stretches(pattern):
                 place.stretchy[head] = place.stretchy.get(head, 0) | bit
+                fixed = (part.head or part for part in pattern.args if type(part) is not Variable)
+                if (needed := next((one for one in fixed if one is not head), None)) is not None:
+                    place.needy |= bit
+                    place.needing[needed] = place.needing.get(needed, 0) | bit
                 return
         key = pattern.shape_id or pattern
         mask, below = place.rigid.get(key) or place.rigid.setdefault(key, ([0], [_Place() for _ in pattern.args]))
@@ -66,9 +72,12 @@ class Index(Generic[T]):
     def _fitting(self, place: _Place, term: Term, for_variable: int) -> int:
         found = place.open
         if self._stretches is not None and term.head is not None:
+            allowed = ~place.needy
+            for part in term.args if place.needy else ():
+                allowed |= for_variable if type(part) is Variable else place.needing.get(part.head or part, 0)
             if self._stretches(term):
-                return found | place.by_head.get(term.head, 0)
-            found |= place.stretchy.get(term.head, 0)
+                return found | (place.by_head.get(term.head, 0) & allowed)
+            found |= place.stretchy.get(term.head, 0) & allowed
         entry = place.rigid.get(term.shape_id or term)
         if entry is None:
             return found | for_variable if type(term) is Variable else found

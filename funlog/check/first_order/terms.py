@@ -190,6 +190,7 @@ def numbered(prefix: str, number: int) -> Variable:
 
 def renamed(pair: Pair, prefix: str) -> Pair:
     """With its variables numbered from the left. Pairs with different prefixes share none."""
+    charge(size(pair.left) + _ITEMS_PER_NODE)
     found = {**variables(pair.left), **variables(pair.right)}
     names: Values = {variable: numbered(prefix, number) for number, variable in enumerate(found)}
     return Pair(substitute(pair.left, names), substitute(pair.right, names), pair.origin)

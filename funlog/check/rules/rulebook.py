@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property, partial
 
 from funlog.check.first_order.index import Index
 from funlog.check.first_order.system import HOLE, System
-from funlog.check.first_order.terms import OUTGROWN, Pair, with_args
+from funlog.check.first_order.terms import OUTGROWN, with_args
 from funlog.check.orders.logic import Solver
 from funlog.check.rules.gathering import OpenRule
 from funlog.check.rules.sketches import OPAQUE, Sketch, Sketcher, is_special, parts, stretches
@@ -19,7 +18,7 @@ from funlog.program import Program
 from funlog.resources.budget import Budget
 from funlog.rules.python_rule import LinkedPythonRule
 from funlog.rules.rule import LinkedRule, Rule
-from funlog.terms import Symbol, Term, Variable, subterms
+from funlog.terms import Term, Variable
 
 _WORK_PER_RULE = 100
 
@@ -39,12 +38,13 @@ class Rulebook:
         self.wording = Wording(program)
         self.rules = [rule for rule, _ in rules]
         self.forms: dict[int, list[Elementary]] = {}
-        self.sketches: list[Sketch] = []
+        self.sketches_by_rule: dict[int, list[Sketch]] = {}
         for rule, extended in rules:
             budget.spend(_WORK_PER_RULE)
             more = extensions(rule, self.theory) if extended and isinstance(rule, Rule) else []
             self.forms[id(rule)] = [rule, *more]
-            self.sketches += [sketch for form in [rule, *more] for sketch in self.sketches_of(form, rule)]
+            self.sketches_by_rule[id(rule)] = [one for form in [rule, *more] for one in self.sketches_of(form, rule)]
+        self.sketches = [one for cases in self.sketches_by_rule.values() for one in cases]
 
     def sketches_of(self, form: Elementary, rule: Elementary) -> list[Sketch]:
         if isinstance(form, OpenRule):
@@ -64,28 +64,27 @@ class Rulebook:
 
     @cached_property
     def index(self) -> Index[Sketch]:
-        return Index([(self.outline(one.left), one) for one in self.sketches], partial(stretches, theory=self.theory))
+        return self.index_of(self.sketches)
+
+    def index_of(self, sketches: list[Sketch]) -> Index[Sketch]:
+        return Index([(self.outline(one.left), one) for one in sketches], partial(stretches, theory=self.theory))
 
     def outline(self, pattern: Term) -> Term:
         """With a hole for each part that may match a term with another head."""
+        self.budget.spend()
         if is_special(pattern) or pattern.head in self.theory.identities:
             return HOLE
         return with_args(pattern, [self.outline(argument) for argument in pattern.args])
 
     def is_first_order(self, sketch: Sketch) -> bool:
+        self.budget.spend(_WORK_PER_RULE)
         terms = parts(sketch.left, sketch.right)
         return sketch.is_unconditional and not any(is_special(term) or stretches(term, self.theory) for term in terms)
 
     @cached_property
     def first_order(self) -> System:
         """Those of the rules that are plain first-order rules."""
-        return System(self._pairs())
-
-    def _pairs(self) -> Iterator[Pair]:
-        for sketch in self.sketches:
-            self.budget.spend(_WORK_PER_RULE)
-            if self.is_first_order(sketch):
-                yield sketch.pair
+        return System(sketch.pair for sketch in self.sketches if self.is_first_order(sketch))
 
     @cached_property
     def all_first_order(self) -> bool:
@@ -94,11 +93,7 @@ class Rulebook:
 
     @cached_property
     def symbols(self) -> set[Term]:
-        """All that occur in the program's rules, so that any other is a constant that no rule knows."""
-        written = [strategy.as_term() for strategy in [*self.rules, *self.program.labels.values()]]
-        terms = [*written, *self.theory.identities.values()]
-        found = {part.head or part for term in terms for part in subterms(term)}
-        # On a right side, a symbol with a variable's name stands for the variable.
-        names = {Symbol(part.name) for part in found if isinstance(part, Variable)}
-        used = {part.head or part for one in self.sketches for part in parts(one.left, one.right, *one.guards)}
-        return (found - names) | used | set(getattr(self.program.notation, "functions", ()))
+        """All that the rules mention, or their file declares."""
+        terms = [term for one in self.sketches for term in (one.left, one.right, *one.guards)]
+        found = {part.head or part for part in parts(*terms, *self.theory.identities.values())}
+        return found | set(getattr(self.program.notation, "functions", ()))

@@ -21,16 +21,20 @@ class Shadow(NamedTuple):
     by: Elementary
 
 
-def shadows(book: Rulebook) -> Iterator[Shadow]:
+def shadows(book: Rulebook) -> Iterator[Shadow | None]:
+    """None marks a rule that is not shadowed."""
     symbolic = Symbolic(book, [])
     places = {id(rule): place for place, rule in enumerate(book.rules)}
-    cases: dict[int, list[Sketch]] = {}
-    for sketch in book.sketches:
-        cases.setdefault(id(sketch.rule), []).append(sketch)
+    cases = book.sketches_by_rule
+
+    # A rule with a guard covers only one with the very same left side.
+    twins = {_shape(rule, book): rule for rule in reversed(book.rules) if not (isinstance(rule, Rule) and rule.clauses)}
+    unguarded = book.index_of([one for one in book.sketches if one.is_exact and not (one.guards or one.premises)])
 
     def covering(later: Sketch) -> dict[int, Elementary]:
-        found = {}
-        for earlier in book.index.matching(book.outline(later.left)):
+        twin = twins.get(_shape(later.rule, book), later.rule)
+        found = {} if places[id(twin)] >= places[id(later.rule)] else {id(twin): twin}
+        for earlier in unguarded.matching(book.outline(later.left)):
             book.budget.spend()
             if places[id(earlier.rule)] >= places[id(later.rule)]:
                 break
@@ -42,18 +46,19 @@ def shadows(book: Rulebook) -> Iterator[Shadow]:
 
     for rule in book.rules:
         first, *others = map(covering, cases[id(rule)])
-        if common := [earlier for key, earlier in first.items() if all(key in other for other in others)]:
-            yield Shadow(rule, common[0])
+        common = [earlier for key, earlier in first.items() if all(key in other for other in others)]
+        yield Shadow(rule, common[0]) if common else None
+
+
+def _shape(rule: Elementary, book: Rulebook) -> object:
+    # A loose match gives no step if its result is the subject, so there the right side counts too.
+    is_strict = isinstance(rule, Rule) and all(one.is_exact for one in book.sketches_by_rule[id(rule)])
+    return (rule.left, len(book.forms[id(rule)])) if isinstance(rule, Rule) and is_strict else id(rule)
 
 
 def _covers(earlier: Sketch, later: Sketch, symbolic: Symbolic, book: Rulebook) -> bool:
-    if earlier.premises or not earlier.is_exact:
-        return False
-    one, other = earlier.rule, later.rule
-    if isinstance(one, Rule) and isinstance(other, Rule) and one.left is other.left:
-        return len(book.forms[id(one)]) >= len(book.forms[id(other)])
     patterns = list(parts(later.left))
-    if earlier.guards or any(is_special(part) for part in patterns):
+    if any(map(is_special, patterns)):
         return False
     if any(part.head in book.theory.identities for part in patterns) and not later.is_exact:
         return isinstance(earlier.left, Variable) and not earlier.tests

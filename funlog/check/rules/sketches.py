@@ -65,6 +65,13 @@ class Sketch(NamedTuple):
         """The variables that can only be numbers, strings or booleans."""
         found = {variable for variable, test in self.tests.items() if test in VALUE_KINDS}
         checked = [guard.args[1] for guard in self.guards if guard.head is CALL and guard.args[0] in _NUMBER_TESTS]
+        for guard in self.guards:
+            if (
+                guard.head is CALL
+                and guard.args[0] is forms.EQUAL
+                and any(isinstance(side, Number) for side in guard.args)
+            ):
+                checked += guard.args[1:]
         for term in checked + [side for first, _, second in self.comparisons() for side in (first, second)]:
             found.update(_operands(term))
         return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import islice
 from traceback import walk_tb
 from typing import Any, NamedTuple
 
@@ -71,16 +72,16 @@ def _late_terms(run: Run, error: BaseException) -> Iterator[Term]:
     """The engine's loops all call the term in hand `term`. Reading it from their frames costs them nothing."""
     if run.last_term is not None:
         yield run.last_term
-    for (frame, _), _ in zip(walk_tb(error.__traceback__), range(_MOST_FRAMES), strict=False):
+    for frame, _ in reversed(list(islice(walk_tb(error.__traceback__), _MOST_FRAMES))):
         if frame.f_globals.get("__name__", "").startswith("funlog.") and "term" in frame.f_code.co_varnames:
             term, pending = frame.f_locals.get("term"), frame.f_locals.get("pending")
-            if isinstance(term, Term):
+            if isinstance(term, Term) and term is not run.subject:
                 yield _surrounded(term, pending) if isinstance(pending, Stack) else term
     yield from (after for _, _, after in list(run.recent)[-1:])
 
 
 def _surrounded(term: Term, pending: Stack) -> Term:
-    for frame, _ in zip(pending, range(_DEEPEST), strict=False):
+    for frame in islice(pending, _DEEPEST):
         if isinstance(frame, Focus):
             term = frame.surround(term)[0]
     return term

@@ -78,7 +78,7 @@ class Abstraction:
         for part in parts(rule.right, rule.left):
             function = part.args[0] if part.head is CALL else None
             if part is OPAQUE or function in (forms.AND, forms.OR, Symbol("Head")):
-                yield "has a result that cannot be told from its text"
+                yield "calls a function whose results are not known, or is too large to analyse"
             if isinstance(part.head, forms.Marker):
                 yield "has a context variable or a variable head"
             if (function or part.head in self._theory.identities) and any(map(is_sequence, part.args)):

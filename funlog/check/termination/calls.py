@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import cache, cached_property
 
 from funlog.check.first_order.index import Index
@@ -20,6 +20,7 @@ from funlog.check.first_order.terms import (
     unify,
 )
 from funlog.check.graphs import components
+from funlog.check.verdicts import gathered
 from funlog.resources.budget import charge
 from funlog.terms import Symbol, Term, Variable, compound
 
@@ -68,9 +69,9 @@ class Calls:
             if fits(left, cap) and fits(call, self.system.backwards.cap_below(left)):
                 yield number
 
-    def cycles(self) -> list[Calls]:
+    def cycles(self) -> Generator[None, None, list[Calls]]:
         """The groups of pairs that may follow one another for ever."""
-        edges = [list(self.following(pair.right)) for pair in self.pairs]
+        edges = yield from gathered(list(self.following(pair.right)) for pair in self.pairs)
         groups = [sorted(group) for group in components(edges) if group[1:] or group[0] in edges[group[0]]]
         return [Calls([self.pairs[number] for number in group], self.system) for group in sorted(groups)]
 

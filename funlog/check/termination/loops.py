@@ -38,6 +38,7 @@ _MOST_SAMPLED_TERMS = 6000
 _TERMS_PER_SAMPLE = 30
 _TERMS_PER_LEFT_SIDE = 30
 _CHAINS_BEFORE_SAMPLES = 300
+_MANY_RULES = 40
 
 
 def loop_search(book: Rulebook, stepper: Stepper) -> Search:
@@ -73,8 +74,12 @@ class _Candidates:
             chain and self._replayed(chain)
             for chain in recurring_chains(System(pair for pair in pairs if pair.is_rule))
         )
+        yield from islice(unfolded, _CHAINS_BEFORE_SAMPLES)
+        if len(book.rules) > _MANY_RULES:  # a loop through most of them is too long for the other searches
+            for start in Sampler(book, self._stepper.constants).samples(1):
+                with suppress(*OUTGROWN):
+                    yield from self._repeats(Reach(start, self._stepper, 2 * len(book.rules)))
         if not book.all_first_order:
-            yield from islice(unfolded, _CHAINS_BEFORE_SAMPLES)
             yield from self._from_left_sides()
             yield from self._from_samples()
         yield from unfolded
@@ -170,13 +175,11 @@ class _Candidates:
     def _repeats(self, reach: Reach) -> Iterator[Loop]:
         """Steps that lead to a term that holds one of those on the way to it."""
         for term, last_steps in reach.successors.items():
-            way = reach.way_to(term)
-            earlier = {before: number for number, before in enumerate([reach.start, *[step.result for step in way]])}
             for last in last_steps:
                 self._book.budget.spend(10)
                 for position, part in sites(last.result) if size(last.result) <= LARGEST else ():
-                    if part in earlier:
-                        steps = (*way[earlier[part] :], last)
+                    if (way := reach.way_between(part, term)) is not None:
+                        steps = (*way, last)
                         if _stays_apart([part, *[step.result for step in steps]], position, self._theory):
                             yield Loop(part, steps, position, {})
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Generator
 from contextlib import suppress
 from functools import partial
-from itertools import count
 
 from funlog.check.first_order.system import System
 from funlog.check.first_order.terms import Pair
@@ -16,6 +15,7 @@ from funlog.check.rules.sketches import Sketch
 from funlog.check.rules.wording import listed
 from funlog.check.termination.abstraction import Abstraction, Obstacle
 from funlog.check.termination.calls import Calls, dependency_pairs
+from funlog.check.termination.counting import counts_down
 from funlog.check.termination.descents import ATTEMPTS, Descent, by_argument, by_path_order, path_order_phrase
 from funlog.check.termination.sorting import only_sort
 from funlog.check.termination.weights import SIZE, Weights, candidates, loss, weight_of
@@ -24,10 +24,20 @@ from funlog.errors import counted
 
 _MOST_RULES_FOR_A_PATH_ORDER = 80
 _FIRST_SOLVER_SECONDS = 0.25
+_SOLVER_TURNS = 8  # each has three times as long as the one before
+_MOST_WEIGHINGS = 8
 _MOST_NARROWINGS = 6
 _MOST_NARROWED_PAIRS = 120
 _MOST_STAGES_SHOWN = 60
 
+_COUNTING = (
+    "Wherever calls can lead back to themselves, one argument shrinks to a part of itself,"
+    " or is an integer that counts down towards the bound in a guard."
+)
+_NOT_ONLY_INTEGERS = (
+    "The rules count a number down, and would terminate if it were an integer. But a very large real number does not"
+    " change when 1 is taken from it. To rule that out, write the variable as in n_Integer."
+)
 WITHOUT_SOLVER = "With the extra smt (pip install 'funlog-workbench[smt]'), z3 would look for further orders."
 
 
@@ -48,7 +58,7 @@ def termination_proof(book: Rulebook) -> Search:
         kept = {id(sketch) for sketch in level}
         names = book.wording.rules(sketch.rule for sketch in sketches if id(sketch) not in kept)
         lines.append(f"These rules make the term {phrase}, and no remaining rule undoes that: {names}.")
-        sketches, lighter = level, _lighter(level, book) if level else None
+        sketches, lighter = level, _lighter(level, book) if level and len(lines) < _MOST_WEIGHINGS else None
         yield None
     if not sketches:
         yield Verdict(True, "Each rule can be applied only finitely often, as these weights show in turn.", lines)
@@ -57,6 +67,15 @@ def termination_proof(book: Rulebook) -> Search:
         yield Verdict(
             True, f"{which} only rearrange arguments, and the guards sort them a little further each time.", lines
         )
+    counts = any(sketch.guards for sketch in sketches) and (yield from counts_down(sketches, book, any_number=True))
+    if counts and (yield from counts_down(sketches, book)):
+        yield Verdict(True, _COUNTING, lines)
+    for verdict in _by_abstraction(sketches, lines, book):
+        is_open = verdict is not None and verdict.answer is None
+        yield Verdict(None, _NOT_ONLY_INTEGERS) if counts and is_open else verdict
+
+
+def _by_abstraction(sketches: list[Sketch], lines: list[str], book: Rulebook) -> Search:
     try:
         abstraction = Abstraction(sketches, book)
     except Obstacle as obstacle:
@@ -100,7 +119,7 @@ def first_order_proof(rules: list[Pair], book: Rulebook, earlier: list[str]) -> 
     wording = book.wording
     yield _in_path_order(rules, book, earlier)
     system, lines = System(rules), list[str]()
-    waiting = [(calls, 0) for calls in Calls(dependency_pairs(system), system).cycles()][::-1]
+    waiting = [(calls, 0) for calls in (yield from Calls(dependency_pairs(system), system).cycles())][::-1]
     while waiting:
         calls, narrowed = waiting.pop()
         shown = listed([wording.pair(pair) for pair in calls.pairs[:8]] + [""] * len(calls.pairs[8:]))
@@ -112,9 +131,10 @@ def first_order_proof(rules: list[Pair], book: Rulebook, earlier: list[str]) -> 
         if descent is None:
             return
         narrowed += descent.why is _NARROWED
-        gone = [pair for pair in calls.pairs if pair not in descent.rest.pairs] if descent.rest.pairs else calls.pairs
+        remaining = set(descent.rest.pairs)
+        gone = [pair for pair in calls.pairs if pair not in remaining]
         lines += _stage(descent, gone, book) if len(lines) <= _MOST_STAGES_SHOWN else [""]
-        waiting += [(rest, narrowed) for rest in reversed(descent.rest.cycles())]
+        waiting += [(rest, narrowed) for rest in reversed((yield from descent.rest.cycles()))]
         yield None
     reason = "An endless run needs an endless chain of calls from left sides to right sides (dependency pairs)."
     ending = "Each call that could recur does so only finitely often:" if lines else "No call can lead back to itself."
@@ -133,7 +153,7 @@ _NARROWED = "replaced by what comes of the step that must follow"
 
 def _by_solver(calls: Calls, narrowed: int, book: Rulebook) -> Generator[None, None, Descent | None]:
     attempts = ATTEMPTS if book.solver.is_installed else []
-    for turn in count():
+    for turn in range(_SOLVER_TURNS):
         undecided = []
         for attempt in attempts:
             yield None

@@ -31,6 +31,7 @@ from funlog.terms import Term, Variable
 _LARGEST_GROWTH = 60
 _MOST_CHAINS = 150_000
 _MOST_REFINEMENTS = 4
+_CHAINS_PER_PAUSE = 50
 _ITEMS_PER_CHAIN = 512
 
 Steps: TypeAlias = tuple[tuple[Pair, Position], ...]
@@ -69,10 +70,12 @@ def recurring_chains(system: System) -> Iterator[Chain | None]:
                 yield chain._replace(left=start)
             heappush(waiting, (nodes + len(chain.steps), len(seen), chain, calls))
 
-    for calls in Calls(list(sources), system).cycles():
+    for calls in (yield from Calls(list(sources), system).cycles()):
         for pair in calls.pairs:
             rule, position = sources[pair]
             yield from admit(Chain(pair.left, pair.right, position, ((rule, ()),)), calls)
+            if not len(seen) % _CHAINS_PER_PAUSE:
+                yield None
     while waiting and len(seen) < _MOST_CHAINS:
         _, _, chain, calls = heappop(waiting)
         with suppress(*OUTGROWN):

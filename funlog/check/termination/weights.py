@@ -21,7 +21,8 @@ Weights: TypeAlias = dict[Symbol | None, int]
 SIZE: Weights = {None: 1}
 
 _HEAD = Symbol("Head")  # gives a symbol, which may weigh anything
-_MOST_CORRECTIONS = 400
+_MOST_PASSES = 200
+_MOST_LOOKS = 20_000
 
 
 class _Tally:
@@ -110,16 +111,16 @@ def candidates(losses: list[Weights]) -> Iterator[Weights]:
 
 def _meeting(needs: list[tuple[Weights, int]]) -> Weights | None:
     """The perceptron's method: move the weights towards each need that they miss."""
-    weights, corrections = dict(SIZE), 0
-    while corrections <= _MOST_CORRECTIONS + 2 * len(needs):
-        before = corrections
+    weights = dict(SIZE)
+    for _ in range(min(_MOST_PASSES, 2 + _MOST_LOOKS // len(needs))):
+        is_met = True
         charge(16 * len(needs))
         for lost, least in needs:
             if weight_of(lost, weights) < least:
                 if all(count <= 0 for count in lost.values()) and least:
                     return None
                 weights.update({key: max(0, weights.get(key, 0) + count) for key, count in lost.items()})
-                corrections += 1
-        if corrections == before:
+                is_met = False
+        if is_met:
             return weights
     return None

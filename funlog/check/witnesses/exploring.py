@@ -22,10 +22,11 @@ class Reach:
         self.start = start
         self.terms: dict[Term, tuple[Term, Step] | None] = {start: None}
         self.successors: dict[Term, list[Step]] = {}
+        self._depths = {start: 0}
         largest = 2 * size(start) + _GROWTH
-        waiting = [(0, 0, 0, start)]
+        waiting = [(0, 0, start)]
         while waiting and len(self.successors) < most:
-            _, _, depth, term = heappop(waiting)
+            _, _, term = heappop(waiting)
             try:
                 self.successors[term] = stepper.steps(term)
             except Unclear:
@@ -33,14 +34,19 @@ class Reach:
             for step in self.successors[term]:
                 if step.result not in self.terms and size(step.result) <= largest:
                     self.terms[step.result] = term, step
-                    heappush(waiting, (size(step.result) + depth, len(self.terms), depth + 1, step.result))
+                    depth = self._depths[step.result] = self._depths[term] + 1
+                    heappush(waiting, (size(step.result) + depth, len(self.terms), step.result))
 
     def way_to(self, term: Term) -> tuple[Step, ...]:
+        return self.way_between(self.start, term) or ()
+
+    def way_between(self, earlier: Term, term: Term) -> tuple[Step, ...] | None:
+        """None unless `earlier` lies on the way by which `term` was found."""
         steps = []
-        while (arrival := self.terms[term]) is not None:
+        while self._depths[term] > self._depths.get(earlier, len(self.terms)) and (arrival := self.terms[term]):
             term, step = arrival
             steps.append(step)
-        return tuple(reversed(steps))
+        return tuple(reversed(steps)) if term is earlier else None
 
     def ends(self) -> list[dict[Term, None]]:
         """The sets of terms that all lead to one another, and that no step leaves."""
