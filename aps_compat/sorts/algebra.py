@@ -18,7 +18,7 @@ from aps_compat.sorts.listing import show_systems
 from aps_compat.sorts.loading import load_declarations
 from aps_compat.sorts.notation import NOTATION
 from aps_compat.sorts.reader import Expression, read_expression
-from aps_compat.sorts.rules import EVALUATE, program_of
+from aps_compat.sorts.rules import EVALUATE, NATIVE, program_of
 from aps_compat.sorts.signs import FORM, Operation, form_of, operation_of
 from aps_compat.sorts.specification import Equation, replace
 from aps_compat.sorts.spellings import Spellings
@@ -111,8 +111,10 @@ class Algebra:
         given: dict[Term, Term] = {Symbol(name): self._as_value(name, value) for name, value in values.items()}
 
         def value_of(term: Term) -> Term:
+            with budget:
+                formed = self._vocabulary.with_form(replace(term, given), everywhere=True)
             try:
-                return run(self._vocabulary.with_form(replace(term, given), everywhere=True))
+                return run(formed)
             except NoValue as failure:
                 raise self._explained(failure, Expression(term, places), given, budget) from None
 
@@ -154,7 +156,7 @@ class Algebra:
         return failure.explained(outer, at, advice(failure, self._specification, inside_rule=outer is not failure.call))
 
     def _normal_form(self, term: Term, budget: Budget, **options: Unpack[Options]) -> Term:
-        options["program"] = self.program
+        options |= Options(program=self.program, native=NATIVE)
         _, found = start_run(term, EVALUATE, budget=budget, only_first=True, **options)
         with closing(found):
             return next(found)

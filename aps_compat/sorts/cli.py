@@ -9,7 +9,7 @@ from contextlib import closing
 from aps_compat.sorts.algebra import Algebra
 from aps_compat.sorts.notation import NOTATION
 from aps_compat.sorts.reader import COMMENTS
-from aps_compat.sorts.rules import EVALUATE
+from aps_compat.sorts.rules import EVALUATE, NATIVE
 from funlog.console.process import Status, report, standard_input
 from funlog.console.session import Session
 from funlog.engine.stats import Stats
@@ -42,7 +42,7 @@ def _print_value(algebra: Algebra, arguments: Namespace) -> None:
         report(f"{printable(arguments.input)} is well formed; -e EXPR evaluates an expression in it")
         return
     # The session's table is by rule, and most rules here are ones that the author never wrote.
-    with Session(Namespace(**{**vars(arguments), "stats": False})) as session:
+    with Session(Namespace(**{**vars(arguments), "stats": False, "no_native": not NATIVE})) as session:
         session.stats = Stats() if arguments.stats else None
 
         def run(term: Term) -> Term:

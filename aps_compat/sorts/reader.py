@@ -10,6 +10,7 @@ from aps_compat.sorts.signs import CONSTRUCTOR_SIGNS, FORM, MINUS, NOTE, Operati
 from aps_compat.sorts.specification import test_of
 from aps_compat.sorts.tokens import expression_tokens, file_tokens
 from funlog.errors import ParseError, Span
+from funlog.resources.budget import WIDE, charge
 from funlog.syntax.literals import read_integer, unquote
 from funlog.syntax.parser import Grammar, Token
 from funlog.terms import Integer, String, Symbol, Term, compound, integer
@@ -226,6 +227,7 @@ class _Builder:
         return self.call(sign, operand)
 
     def call(self, name: Token, *operands: Term) -> Term:
+        charge(WIDE)  # a long expression takes a good part of its time to read
         return self._placed(compound(Symbol(str(name)), operands), name.span)
 
     def integer(self, digits: Token) -> Term:

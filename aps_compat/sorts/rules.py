@@ -21,6 +21,7 @@ from funlog.terms import TRUE, Integer, String, Symbol, Term, Variable, compound
 
 _LABEL = "rules"
 EVALUATE = Innermost(Ref(_LABEL))
+NATIVE = False  # machine code would call back into Python for every sort test, which costs more than it gains
 _FUNCTIONS = builtins.FUNCTIONS | failures.FUNCTIONS
 _RESULT = Variable("the result")
 _UNCHECKED, _LOOK_AT = Symbol("without Form"), Symbol("look at")

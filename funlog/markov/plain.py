@@ -56,7 +56,7 @@ def _mend(line: str) -> str:
         return "courses differ on what => means: write a -> b to go on, or a -> .b to stop"
     if look_alike := re.search("[−–—‐‑]>|[⟶➔➜⟼]", line):
         return f"{look_alike[0]} is typographic; write ->"
-    if re.match(r"\(\s*QVAR\b|\w+\s*\(\s*\(", line):
+    if re.match(r"(?i)\(\s*QVAR\b|(CSET|MARKOV)\s*\(|\w+\s*\(\s*\(", line):
         return "S-expressions start with CSET or MARKOV: write MARKOV (NAME (QVAR (atom ...) label production ...))"
     if re.match(r"Alphabet\b|\w+\s*(=\s*\{|\[)", line):
         return "bracket notation needs an algorithm: write NAME [qvar[...]; 1: a -> b; ...]"
