@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 
 from funlog.compiler.innermost.computing import ComputingRule, computing_rules
 from funlog.compiler.innermost.outlook import nodes
-from funlog.compiler.innermost.plan import MOST_PARAMETERS, Plan, can_match_drafts, root_of
+from funlog.compiler.innermost.plan import MOST_PARAMETERS, Plan, root_of
 from funlog.compiler.innermost.stand_ins import stand_ins
 from funlog.compiler.modulo.outlook import collapse_of
+from funlog.compiler.sizes import fits
 from funlog.engine.strategy import Elementary, Linker, Strategy
 from funlog.evaluation.builtins import ARITHMETIC
 from funlog.evaluation.expressions import Expression, Op
-from funlog.matching.patterns import Application, Literal, Pattern
+from funlog.matching.patterns import Application, Inside, Literal, Pattern, walk
 from funlog.rules.compute import LinkedComputation
 from funlog.rules.rule import LinkedRule, MatchingRule
 from funlog.terms import Number, Symbol
@@ -30,13 +31,13 @@ def plans_for(sources: list[Elementary], linker: Linker, normalises: Callable[[S
     if not rules or any(head in ARITHMETIC and not isinstance(e, Number) for head, e in theory.identities.items()):
         return
     suited = {rule for rule in rules if isinstance(rule, LinkedRule) and _suits(rule, normalises)}
-    quick = set(filter(can_match_drafts, suited))
+    quick = set(filter(_can_match_drafts, suited))
     for taken in [quick] if quick == suited else [quick, suited]:
         admitted: list[LinkedRule] = []
         for rule in rules:
             admitted += [rule] if isinstance(rule, LinkedRule) and rule in taken else stand_ins(rule, linker)
         if all(map(_has_fixed_roots, admitted)):
-            plan = Plan(admitted, theory)
+            plan = Plan(admitted, theory, drafts=taken is quick)
             if all(map(plan.is_normal, theory.identities.values())):
                 yield plan
 
@@ -78,6 +79,12 @@ def _is_foreseeable(root: Expression) -> bool:
     """Plans rely on the built-in arithmetic, in whose place a language may have put functions of its own."""
     calls = (node for node in nodes(root) if node.op is Op.CALL)
     return root.pure and all(node.function is ARITHMETIC.get(node.symbol, node.function) for node in calls)
+
+
+def _can_match_drafts(rule: LinkedRule) -> bool:
+    """Contexts and very large patterns are handled by code that expects real terms."""
+    parts = (part for pattern in rule.patterns for part in walk(pattern))
+    return fits(*rule.patterns) and not any(isinstance(part, Inside) for part in parts)
 
 
 def _has_fixed_roots(rule: LinkedRule) -> bool:

@@ -26,7 +26,7 @@ from funlog.engine.strategy import Elementary
 from funlog.evaluation.builtins import BUILTINS
 from funlog.evaluation.expressions import Expression, Kind, Op
 from funlog.evaluation.python import PythonCall
-from funlog.matching.patterns import Application, Inside, Literal, Pattern, walk
+from funlog.matching.patterns import Application, Literal, Pattern
 from funlog.rules.rule import LinkedRule
 from funlog.terms import FALSE, TRUE, Symbol, Term, Theory, subterms
 from funlog.terms.core import shape_of
@@ -55,7 +55,7 @@ class Function:
 class Plan:
     """It `opens` if a head that is not free has rules. See modulo/gathering.py."""
 
-    def __init__(self, rules: list[LinkedRule], theory: Theory) -> None:
+    def __init__(self, rules: list[LinkedRule], theory: Theory, drafts: bool) -> None:
         self.rules = rules
         self.theory = theory
         self.functions: dict[object, Function] = {}  # by atom, by shape, or by a tuple of the head
@@ -66,7 +66,7 @@ class Plan:
             if part := collapse_of(rule):
                 self._add(rule, part)
         self.opens = any(map(self.is_gathered, self.functions.values()))
-        self.drafts = all(map(can_match_drafts, rules))
+        self.drafts = drafts
         self.unproven = {rule: unproven_names(rule, self.is_normal) for rule in rules}
         extended = extended_heads(rules) if self.opens else set()
         self.wrapped = {rule: self._wrapped_in(rule, extended) for rule in rules}
@@ -201,15 +201,6 @@ class Plan:
         """A test gives a boolean or stays as it is, so unless those have rules nothing follows at the root."""
         is_test = node.op is Op.CALL and node.symbol in BUILTINS and node.symbol.name != "Head"
         return is_test and not (self.callee(node) or TRUE in self.functions or FALSE in self.functions)
-
-
-def _parts(rule: LinkedRule) -> Iterator[Pattern]:
-    return (part for pattern in rule.patterns for part in walk(pattern))
-
-
-def can_match_drafts(rule: LinkedRule) -> bool:
-    """Contexts are handled by code that expects real terms."""
-    return fits(*rule.patterns) and not any(isinstance(part, Inside) for part in _parts(rule))
 
 
 def root_of(pattern: Pattern) -> tuple[Term, int | None]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator
 
+from funlog.compiler.sizes import fits
 from funlog.compiler.unsuited import Unsuited
 from funlog.engine.strategy import Linker
 from funlog.evaluation.builtins import Function
@@ -13,7 +14,6 @@ from funlog.matching.patterns import ATOM_KINDS, Application, Blank, Either, Lit
 from funlog.rules.rule import LinkedRule, MatchingRule, Rule
 from funlog.terms import Arity, forms
 
-_OUTLINE_DEPTH = 2
 _OUTLINE_WIDTH = 4
 
 
@@ -34,7 +34,8 @@ def stand_ins(rule: MatchingRule, linker: Linker) -> Iterator[StandIn]:
     for pattern in rule.pattern.parts if isinstance(rule.pattern, Either) else [rule.pattern]:
         if isinstance(pattern, Blank) and (head := pattern.head_test) and head not in ATOM_KINDS:
             pattern = Application(head, [Blank(Arity.ANY, None)], head in theory.flat, head in theory.orderless)
-        yield StandIn(_outline(pattern, _OUTLINE_DEPTH), linker, rule)
+        outline = _outline(pattern, depth=2)
+        yield StandIn(outline if fits(outline) else _outline(pattern, depth=1), linker, rule)
 
 
 def _outline(pattern: Pattern, depth: int) -> Pattern:
