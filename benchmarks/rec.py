@@ -1,10 +1,11 @@
-"""Innermost rewriting beside Maude: the timed REC set, and three programs of our own that repeat little work."""
+"""Innermost rewriting beside Maude: REC specifications, and four programs of our own that repeat little work."""
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
+from typing import NamedTuple
 
 from benchmarks.harness import Measure, funlog, input_file, maude, table
 from funlog.formats.rec import read_specifications
@@ -14,8 +15,10 @@ TIMED = [
     *["tak36", "benchexpr20", "benchsym22", "benchtree20", "evalexpr", "fib32", "bubblesort720"],
     *["quicksort1000", "mergesort1000", "sieve1000", "hanoi16", "factorial9", "revnat1000"],
 ]
+LONG = [*TIMED[:6], "bubblesort1000", "quicksort1000", "sieve2000"]
+PROGRAMS = Path(__file__).parent / "programs"
 # Where its memo does not help, Maude can take a thousand times as long with it.
-MAUDE_MEMO_SECONDS = 15
+MAUDE_MEMO_SECONDS = 5
 
 
 def as_maude(path: Path, *, memo: bool = False) -> str:
@@ -56,49 +59,56 @@ def structure(output: str) -> list[int]:
     return [output.count(sign) for sign in "(,"]
 
 
-def compare(paths: list[Path], expected: dict[str, dict[str, str]]) -> None:
-    ratios: list[tuple[float, ...]] = []
-    stopped: list[bool] = []
+class Case(NamedTuple):
+    path: Path
+    script: str  # the same for Maude
+    sha256: str | None = None
 
-    def cells(row: Sequence[float], at_least: bool) -> list[object]:
-        return [*row[:-1], f"> {row[-1]:.2f}" if at_least else row[-1]]
+
+def compare(title: str, cases: list[Case], *flags: str, with_maude_memo: bool = False) -> None:
+    """`--no-native` is what FunLog does without the extra."""
+    ratios: list[list[float]] = []
 
     def rows() -> Iterator[list[object]]:
-        for path in paths:
-            peer, peer_memo = maude(as_maude(path)), maude(as_maude(path, memo=True), 1, MAUDE_MEMO_SECONDS)
-            ours, no_memo = funlog("run", path), funlog("run", path, "--no-memo")
+        for path, script, sha256 in cases:
+            peer, ours = maude(script), funlog("run", path, *flags)
+            in_python = funlog("run", path, *flags, "--no-native")
             peer_result = "".join(line for line in peer.output.splitlines() if line.startswith("result"))
             assert peer_result and structure(peer_result) == structure(ours.output), f"{path.stem}: results differ"
-            assert ours.output == no_memo.output
-            assert path.stem not in expected or digest(ours.output) == expected[path.stem]["sha256"]
-            runs: list[Measure] = [ours, no_memo, peer_memo]
-            ratios.append(tuple(each.seconds / peer.seconds for each in runs))
-            stopped.append(not peer_memo.finished)
+            assert ours.output == in_python.output and sha256 in (None, digest(ours.output))
+            ratios.append([ours.seconds / peer.seconds, in_python.seconds / peer.seconds])
+            memory = [round(each.mib) for each in (peer, ours, in_python)]
             yield [
                 path.stem,
                 peer.seconds,
-                *cells(ratios[-1], stopped[-1]),
-                round(peer.mib),
-                round(ours.mib),
-                round(no_memo.mib),
+                *ratios[-1],
+                *memory,
+                *([memo_ratio(path, peer)] if with_maude_memo else []),
             ]
-        yield [
-            "geometric mean",
-            "",
-            *cells(list(map(geometric_mean, zip(*ratios, strict=True))), any(stopped)),
-            "",
-            "",
-            "",
-        ]
+        yield ["geometric mean", "", *map(geometric_mean, zip(*ratios, strict=True)), *[""] * (3 + with_maude_memo)]
 
-    ratio_columns = ["FunLog / Maude", "`--no-memo` / Maude", "Maude `memo` / Maude"]
-    table(["", "Maude, s", *ratio_columns, "Maude, MiB", "FunLog, MiB", "`--no-memo`, MiB"], rows())
+    header = [title, "Maude, s", "FunLog / Maude", "without the extra / Maude"]
+    header += ["Maude, MiB", "FunLog, MiB", "without the extra, MiB", *["Maude `memo` / Maude"] * with_maude_memo]
+    table(header, rows())
+
+
+def memo_ratio(path: Path, peer: Measure) -> str:
+    with_memo = maude(as_maude(path, memo=True), 1, MAUDE_MEMO_SECONDS)
+    return f"{'' if with_memo.finished else '> '}{with_memo.seconds / peer.seconds:.2f}"
 
 
 def run() -> None:
-    compare(sorted((Path(__file__).parent / "programs").glob("*.rec")), {})
+    own = [Case(path, as_maude(path)) for path in sorted(PROGRAMS.glob("*.rec"))]
+    collatz = Case(PROGRAMS / "collatz.fl", (PROGRAMS / "collatz.maude").read_text())
+    compare("Our programs", [*own, collatz])
     expected = json.loads(input_file("rec/expected.json").read_text())
-    compare([input_file(f"rec/{name}.rec") for name in TIMED], expected)
+
+    def cases(names: list[str]) -> list[Case]:
+        paths = [input_file(f"rec/{name}.rec") for name in names]
+        return [Case(path, as_maude(path), expected[path.stem]["sha256"]) for path in paths]
+
+    compare("REC", cases(TIMED), with_maude_memo=True)
+    compare("REC with `--no-memo`", cases(LONG), "--no-memo")
     for name in expected.keys() - set(TIMED):
         assert digest(funlog("run", input_file(f"rec/{name}.rec"), repeats=1).output) == expected[name]["sha256"], name
     print(f"All {len(expected)} specifications give their recorded output.")

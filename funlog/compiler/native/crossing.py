@@ -69,10 +69,12 @@ class Crossing:
         while waiting:
             word = waiting[-1]
             index, args = word >> INDEX_SHIFT, []
-            for place in range(index, index + (word >> ARITY_SHIFT & WIDEST)):
-                item = words[place]
+            for item in words[index : index + (word >> ARITY_SHIFT & WIDEST)].tolist():
                 if (term := integer(item >> 1) if item & 1 else known(item >> INDEX_SHIFT or -item)) is None:
-                    waiting.append(item)
+                    if not (item ^ word) & SHAPE_MASK and word >> ARITY_SHIFT & WIDEST == 1:
+                        self._read_nest(item, waiting)
+                    else:
+                        waiting.append(item)
                     break
                 args.append(term)
             else:
@@ -80,6 +82,22 @@ class Crossing:
             if (unpaid := unpaid + 1) == _NODES_PER_CHARGE:
                 charge(ITEMS_PER_POLL)
                 unpaid = 0
+
+    def _read_nest(self, word: int, waiting: list[int]) -> None:
+        """Reads `s(s(...s(x)))` at once if `x` is known, and else lets it wait. Unary numerals can be very long."""
+        terms, words, shape = self._terms, self._state.words, word & SHAPE_MASK
+        head, indexes = self._vocabulary.heads[shape], []
+        while word & SHAPE_MASK == shape and (index := word >> INDEX_SHIFT) not in terms:
+            indexes.append(index)
+            word = words[index]
+            if not len(indexes) % _NODES_PER_CHARGE:
+                charge(ITEMS_PER_POLL)
+        if not word & 1 and (word >> INDEX_SHIFT or -word) not in terms:
+            waiting.append(word)
+            return
+        term = self.term(word)
+        for index in paced(indexes[::-1]):
+            terms[index] = term = compound(head, (term,))
 
     def are_within(self, roots: Sequence[int], most_nodes: int) -> bool:
         seen, waiting = set(roots), list(roots)

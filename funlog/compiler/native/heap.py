@@ -45,6 +45,7 @@ class Heap:
 
     def collect(self, in_full: bool) -> None:
         state, words = self._state, self._words
+        state.wipe_dead_stack()
         if in_full:
             state.zero(words[Field.MARKS], words[Field.TOP] + words[Field.LARGEST_ARITY])
             words[Field.MARKED], words[Field.UNMARKED_ENTRY] = 0, state.entries.start

@@ -19,6 +19,10 @@ declare {i64, i1} @llvm.sadd.with.overflow.i64(i64, i64)
 declare {i64, i1} @llvm.ssub.with.overflow.i64(i64, i64)
 declare {i64, i1} @llvm.smul.with.overflow.i64(i64, i64)
 !0 = !{!"branch_weights", i32 1, i32 2000}
+
+; No C is called, so a frame needs no padding, in which an old word could keep garbage alive.
+!llvm.module.flags = !{!1}
+!1 = !{i32 1, !"override-stack-alignment", i32 8}
 """
 
 # Compiled rules all take the same, so that any can end by jumping to any other.

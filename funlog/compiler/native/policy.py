@@ -8,9 +8,7 @@ from __future__ import annotations
 from time import thread_time
 from typing import TYPE_CHECKING
 
-from funlog.compiler.innermost.outlook import nodes
 from funlog.compiler.native.coverage import is_covered
-from funlog.evaluation.python import PythonCall
 from funlog.resources.budget import Budget
 from funlog.resources.memory import address_space_left
 
@@ -21,9 +19,9 @@ if TYPE_CHECKING:
 
 PATIENCE = 1024  # steps; a normalisation is not even timed before
 
-_PRICE = 0.05  # a run waits a part of the time that loading the compiler takes
-_PRICE_OF_A_RULE = 0.0003
-_DOUBT = 10  # the price is so many times higher if a function that was called has to stay in Python
+_PRICE = 0.15  # a run waits about as long as loading the compiler takes, so that neither choice can be far wrong
+_PRICE_OF_A_RULE = 0.0005
+_DOUBT = 5  # the price is so many times higher if a function that was called has to stay in Python
 _SPEED_UP = 400  # a memo that saves more is as good as machine code
 _SLOWEST_STEP = 50e-6  # beyond this the time goes into functions or long integers, which machine code would only repeat
 _STEPS_PER_CALL = 6  # with fewer between calls of Python functions, machine code gains nothing
@@ -49,8 +47,6 @@ class Backend:
     def __init__(self, plan: Plan, counting: bool) -> None:
         self._plan = plan
         self._counting = counting
-        calls = (node.function for rule in plan.rules for root in rule.expressions() for node in nodes(root))
-        self._python_functions = {call.apply for call in calls if call and isinstance(call.apply, PythonCall)}
         self._is_missing = self._is_hopeless = False
         self.library: Library | None = None
         self.unaided = self.credit = 0.0
@@ -72,7 +68,7 @@ class Backend:
         return self.library is not None
 
     def python_calls(self) -> int:
-        return sum(function.calls for function in self._python_functions)
+        return sum(function.calls for function in self._plan.python_functions)
 
     def _load(self) -> None:
         from funlog.compiler.native.processors import this_processor

@@ -25,7 +25,7 @@ def _x86_64() -> Processor:
     kept = ["%rbp", "%rbx", "%r12", "%r13", "%r14", "%r15"]
     swap = [f"movq {_OTHER_STACK}(%rdi), %rax", f"movq %rsp, {_OTHER_STACK}(%rdi)", "movq %rax, %rsp"]
     lines = [*(f"pushq {name}" for name in kept), *swap, *(f"popq {name}" for name in reversed(kept)), "retq"]
-    return Processor(tuple(lines), len(kept) + 2)  # a function starts one word below a multiple of 16 bytes
+    return Processor(tuple(lines), len(kept) + 1)
 
 
 def this_processor() -> Processor | None:

@@ -18,6 +18,7 @@ from funlog.resources.memory import address_space_left, memory_to_spare
 _UNIT = 2**21  # every region is a multiple of this, and has this much beyond its room for the work between two checks
 _LARGEST_ROOM = 2**33  # an index has 31 bits
 _SHARE_OF_ADDRESS_SPACE = 12
+_BEYOND_THE_LIMIT = 2**14
 _UNRESERVED = 0x4000 if sys.platform == "linux" else 0  # MAP_NORESERVE
 
 
@@ -81,6 +82,12 @@ class State:
         if self.stack.end - limit > self.stack.room:
             raise GiveUp
         self.words[Field.STACK_LIMIT] = limit
+
+    def wipe_dead_stack(self) -> None:
+        """A frame has places that it does not write. Old words there would keep garbage alive."""
+        lowest, lowest_in_use = self.words[Field.STACK_LIMIT] - _BEYOND_THE_LIMIT, self.words[Field.OTHER_STACK]
+        self.zero(lowest, max(0, lowest_in_use - lowest))
+        self.words[Field.STACK_LIMIT] = max(self.words[Field.STACK_LIMIT], lowest_in_use - _BEYOND_THE_LIMIT)
 
     def take(self, index: int) -> int:
         """Reads a count, and sets it back to 0."""
