@@ -14,10 +14,10 @@ from funlog.markov.registers import PRIMES
 COMMENTS = r"(?m)^[^\S\n]*+(#.*)"
 
 _QUOTED = r'"(?s:.)"'
-_SET = rf"(?:\{{(?:{_QUOTED}|[^}}])*+\}}|{NAME}{PRIMES})"
+_SET = rf"(?:\{{(?>{_QUOTED}|[^}}])*+\}}|{NAME}{PRIMES})"
 _DECLARED = rf"(?:Alphabet\b(?!\s*[=\[(])|{NAME}{PRIMES}\s*=)"
-_DECLARATION = re.compile(rf"{_DECLARED}\s*{_SET}(?:\s*[|∪]\s*{_SET})*+(?!\s*[|∪])")
-_UNFINISHED_DECLARATION = re.compile(rf"{_DECLARED}(?:\s*{_SET}\s*[|∪])*+\s*(?:\{{[^}}]*)?\Z")
+_DECLARATION = re.compile(rf"{_DECLARED}\s*{_SET}(?>\s*[|∪]\s*{_SET})*+(?!\s*[|∪])")
+_UNFINISHED_DECLARATION = re.compile(rf"{_DECLARED}(?>\s*{_SET}\s*[|∪])*+\s*(?:\{{[^}}]*)?\Z")
 _ALGORITHM = re.compile(r"(?P<name>[^\n\[\](){};=]*+)\s*(?=\[\s*(?:qvar|\Z))")
 _APPLICATION = re.compile(r"(?P<name>[^\s\[\](){};:=]*+)\s*(?=\()")
 _SQUARE_BRACKETS = re.compile(rf"{_QUOTED}|(\[)|(\])")
