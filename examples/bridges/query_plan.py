@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from funlog import ApplyRule, DeclareRule, Innermost
-from funlog.bridges import from_dataclass, to_dataclass
+from funlog import Innermost
+from funlog.bridges import rewrite
 
 
 @dataclass
@@ -27,16 +27,14 @@ class Join:
 
 Plan = Scan | Filter | Join
 
-PUSH_DOWN = DeclareRule(
-    [
-        "Filter(c_, v_, Join(a: _<Scan(_, [___, c_, ___])>, b_)) :> Join(Filter(c, v, a), b)",
-        "Filter(c_, v_, Join(a_, b: _<Scan(_, [___, c_, ___])>)) :> Join(a, Filter(c, v, b))",
-    ]
-)
+PUSH_DOWN = [
+    "Filter(c_, v_, Join(a: _<Scan(columns=[___, c_, ___])>, b_)) :> Join(Filter(c, v, a), b)",
+    "Filter(c_, v_, Join(a_, b: _<Scan(columns=[___, c_, ___])>)) :> Join(a, Filter(c, v, b))",
+]
 
 if __name__ == "__main__":
     tables = Join(Scan("users", ["id", "city"]), Scan("orders", ["user", "paid"]))
     plan = Filter("city", "Linz", Filter("paid", True, tables))
-    better = to_dataclass(ApplyRule(from_dataclass(plan), Innermost(PUSH_DOWN)), [Scan, Filter, Join])
+    better = rewrite(plan, Innermost(PUSH_DOWN))
     print(better.left)
     print(better.right)

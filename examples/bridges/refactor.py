@@ -1,57 +1,44 @@
-"""Refactors Python source with rules: `python refactor.py FILE` prints the new source. Comments are not kept."""
+"""Tidies Python source with rules. `python refactor.py FILE` prints the changes as a diff, and leaves the file alone."""
 
-import ast
+import difflib
 import sys
 import tokenize
 
-from funlog import ApplyRule, DeclareRule, Innermost, Program
-from funlog.bridges import from_ast, to_ast
+from funlog import Innermost
+from funlog.bridges import python_rule, rewrite_source
 
-PROGRAM = Program()
-TIDY = DeclareRule(
-    [
-        # not a in b  ->  a not in b
-        "UnaryOp(Not(), Compare(a_, [In()], b_)) :> Compare(a, [NotIn()], b)",
-        # a == None  ->  a is None
-        "Compare(a_, [Eq()], b: [Constant(None, _)]) :> Compare(a, [Is()], b)",
-        # if a: if b: ...  ->  if a and b: ...
-        "If(a_, [If(b_, body_, [])], []) :> If(BoolOp(And(), [a, b]), body, [])",
-        # (a and b) and c  ->  a and b and c
-        "BoolOp(op_, [xs___, BoolOp(op_, [ys___]), zs___]) :> BoolOp(op, [xs, ys, zs])",
-        # A loop that fills a new list becomes a comprehension, unless it reads the list or the block reuses its item.
-        """[before___,
-            Assign([Name(items_, _)], List([], _), _),
-            For(target: Name(item_, _), source_, [
-                If(test_, [Expr(Call(Attribute(Name(items_, _), "append", _), [value_], []))], [])
-            ], [], _),
-            after___]
-           /; FreeQ([source, test, value], items) && FreeQ([after], item)
-           :> [before,
-               Assign([Name(items, Store())], ListComp(value, [comprehension(target, source, [test], 0)]), None),
-               after]""",
-    ],
-    "tidy",
-    program=PROGRAM,
-)
+TIDY = [
+    python_rule("not a_ in b_", "a not in b"),
+    python_rule("a_ == None", "a is None"),
+    python_rule("if a_:\n    if b_:\n        body___", "if a and b:\n    body"),
+    python_rule("for key_ in table_.keys():\n    body___", "for key in table:\n    body"),
+    python_rule(
+        "file_ = open(args___)\ndata_ = file_.read()\nfile_.close()",
+        "with open(args) as file:\n    data = file.read()",
+    ),
+]
 
-SAMPLE = """
-def orphans(users, known):
-    names = []
-    for user in users:
-        if user.group == None:
-            if not user.name in known:
-                names.append(user.name)
-    return names
+SAMPLE = """\
+def orphans(users, path):
+    # One name on each line.
+    file = open(path, encoding='utf-8')
+    known = file.read()  # small enough
+    file.close()
+
+    for name in users.keys():
+        if users[name].group == None:  # not yet assigned
+            if not name in known.split():
+                yield name
 """
 
 
 def refactor(source: str) -> str:
-    return ast.unparse(to_ast(ApplyRule(from_ast(ast.parse(source)), Innermost(TIDY), program=PROGRAM)))
+    return rewrite_source(source, Innermost(TIDY))
 
 
 if __name__ == "__main__":
+    name, source = "sample.py", SAMPLE
     if sys.argv[1:]:
-        with tokenize.open(sys.argv[1]) as file:
-            print(refactor(file.read()))
-    else:
-        print(refactor(SAMPLE))
+        with tokenize.open(name := sys.argv[1]) as file:
+            source = file.read()
+    sys.stdout.writelines(difflib.unified_diff(source.splitlines(True), refactor(source).splitlines(True), name, name))

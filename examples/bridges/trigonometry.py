@@ -2,18 +2,16 @@
 
 from sympy import cos, exp, sin, symbols
 
-from funlog import ApplyRule, DeclareRule, Extended, Innermost
-from funlog.bridges import from_sympy, to_sympy
+from funlog import Extended, Innermost
+from funlog.bridges import rewrite
 
-IDENTITIES = DeclareRule(
-    [
-        "sin(a_) ^ 2 + cos(a_) ^ 2 :> 1",
-        "2 * sin(a_) * cos(a_) :> sin(2 * a)",
-    ]
-)
+IDENTITIES = [
+    "sin(a_)^2 + cos(a_)^2 :> 1",
+    "2 * sin(a_) * cos(a_) :> sin(2 * a)",
+]
 
 if __name__ == "__main__":
     x, y = symbols("x y")
     expression = sin(x + y) ** 2 + 2 * exp(y) * sin(x) * cos(x) + cos(x + y) ** 2
     # Extended lets a rule take some of the terms of a sum, or of the factors of a product.
-    print(to_sympy(ApplyRule(from_sympy(expression, infix=True), Innermost(Extended(IDENTITIES)))))
+    print(rewrite(expression, Innermost(Extended(IDENTITIES))))
