@@ -23,6 +23,7 @@ _LEAF_TYPES: dict[str, Any] = {
     "constant": (str, bytes, int, float, complex, tuple, frozenset, type(None), type(...)),
 }
 LISTS_WITH_GAPS = ("keys", "kw_defaults")  # None stands for `**` in a dictionary, and for no default
+_LOAD = ast.Load()
 _STORED = ("target", "targets", "optional_vars", "name")
 _PASSING_ON = {ast.Tuple: "elts", ast.List: "elts", ast.Starred: "value"}  # their context is that of these too
 # Where a sign before a number would apply to more than the number.
@@ -39,7 +40,7 @@ class Field(NamedTuple):
         return not self.quantifier and self.type is not ast.expr_context
 
     def default(self) -> object:
-        return [] if self.quantifier == "*" else ast.Load() if self.type is ast.expr_context else None
+        return [] if self.quantifier == "*" else _LOAD if self.type is ast.expr_context else None
 
     def accepts(self, value: object) -> bool:
         if self.quantifier != "*":

@@ -9,16 +9,15 @@ from funlog.bridges.class_rules import ClassTranslation, Shape, class_head
 from funlog.bridges.grammar import grammar
 from funlog.bridges.source.rule import SourceRule
 from funlog.bridges.source.text import Origin
-from funlog.combinators import All, BottomUp, Case, Id, Innermost, Outermost, Rec, Ref, RWRule, TopDown, Try
-from funlog.engine.run import Run
-from funlog.engine.stack import Outcome, Stack
+from funlog.bridges.syntax_walks import SPLICE, AlongBlock, Walk, signs_of
+from funlog.combinators import BottomUp, Choice, Compose, Innermost, Outermost, RWRule, TopDown, Try
 from funlog.engine.strategy import Elementary, Strategy
 from funlog.evaluation.expressions import is_variable_head
 from funlog.matching.variables import is_sequence, subpatterns
 from funlog.program import Program
+from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import Rule
 from funlog.terms import LIST, Arity, Boolean, Symbol, Term, Variable, compound, forms, transform
-from funlog.terms.theory import operands
 
 NEW = Symbol("@")  # the tag of a node that has no text
 _AT, _BARE, _IS_TAG = Symbol("with tag"), Symbol("without tags"), Symbol("is a tag")
@@ -129,29 +128,27 @@ class SyntaxTranslation(ClassTranslation):
         return forms.GUARDED(forms.NAMED(again, plain), forms.EQUAL(_BARE(first), _BARE(second)))
 
     def combinator(self, strategy: Strategy, written: Strategy) -> Strategy:
-        """A rule for several statements leaves those before and after them in lists of their own, to be spliced."""
         strategy = super().combinator(strategy, written)
         if not isinstance(strategy, TopDown | BottomUp | Innermost | Outermost | RWRule):
             return strategy
-        if not any(isinstance(part, SourceRule) and part.is_for_blocks for part in self.reaches(written)):
-            return strategy
+        splits = any(isinstance(part, SourceRule) and part.is_for_blocks for part in self.reaches(written))
         if not isinstance(strategy, TopDown | BottomUp):
-            return strategy._replace(step=strategy.step >> _Splice())
-        # These visit a block only once, and so the step goes on in those lists: each occurrence is rewritten.
-        in_lists = All(Case(("[___]", Try(Ref("along a block"))), ("_", Id))) >> _Splice()
-        return strategy._replace(
-            step=Rec("along a block", strategy.step >> Case(("[[___], ___]", in_lists), ("_", Id)))
-        )
+            return strategy._replace(step=strategy.step >> SPLICE) if splits else strategy
+        step = strategy.step
+        return Walk(AlongBlock(step) if splits else step, isinstance(strategy, TopDown), _needs(step))
 
 
-class _Splice(Strategy):
-    """Opens the lists in a list. This is no step."""
-
-    def __init__(self) -> None:
-        self._set()
-
-    def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
-        return compound(LIST, tuple(operands(term))) if term.head is LIST else term, None, pending
+def _needs(step: Strategy) -> list[frozenset[Term]] | None:
+    """The signs of its rules, if it is `Try` of a choice among rules, or several such in turn."""
+    needs = []
+    for attempt in step.operands if isinstance(step, Compose) else [step]:
+        if not isinstance(attempt, Try):
+            return None
+        for rule in attempt.step.operands if isinstance(attempt.step, Choice) else [attempt.step]:
+            if not isinstance(rule, Rule | PythonRule):
+                return None
+            needs.append(signs_of(rule.left if isinstance(rule, Rule) else rule.pattern))
+    return needs
 
 
 def _may_be_tag(pattern: Term) -> bool:

@@ -17,9 +17,16 @@ from funlog.bridges.python_ast import kind_named
 from funlog.bridges.syntax_rules import NEW, SyntaxTranslation, is_tag, untagged
 from funlog.bridges.trees import Branch, convert
 from funlog.bridges.values import VALUE_HEADS, from_value, to_value
+from funlog.errors import FunLogError
 from funlog.evaluation.python import Strings
 from funlog.program import Program
-from funlog.terms import Symbol, Term, compound
+from funlog.resources.budget import charge
+from funlog.resources.collector import collector_paused
+from funlog.resources.depth import deep_recursion
+from funlog.terms import LIST, String, Symbol, Term, compound
+
+_NONE, _EMPTY = Symbol("None"), LIST()
+_NODES_PER_CHARGE, _ITEMS_PER_NODE = 256, 16
 
 
 class SyntaxTree(Bridge):
@@ -27,9 +34,8 @@ class SyntaxTree(Bridge):
         self.nodes: dict[Term, ast.AST] = {}  # of the subject, by their tags
         self.tags: dict[int, tuple[ast.AST, Term]] = {}  # by id, of the nodes that have been read or built
         self._terms: set[Term] = set()  # of the subject's nodes
-        self._is_reading_subject = True
-        self.subject = self.term_of(tree)
-        self._is_reading_subject = False
+        with collector_paused, deep_recursion:
+            self.subject = self._read(tree, {}, True)
 
     @property
     def dialect(self) -> Hashable:
@@ -39,8 +45,8 @@ class SyntaxTree(Bridge):
         return SyntaxTranslation(program)
 
     def term_of(self, value: Any, strings: Strings = "atoms") -> Term:
-        term: Term = convert(value, self._to_term, share=True)
-        return term
+        with deep_recursion:
+            return self._read(value, {}, False)
 
     def value_of(self, term: Term) -> Any:
         return self.tree_of(term, reusing=True)
@@ -84,25 +90,38 @@ class SyntaxTree(Bridge):
     def finished(self, node: ast.AST) -> Any:
         return with_contexts(node)
 
-    def _to_term(self, node: Any) -> Term | Branch:
-        if not isinstance(node, ast.AST):
-            return node if isinstance(node, Term) else from_value(node)
-        kind = kind_of(node)
-        head = class_head(type(node).__name__)
-        if not kind.fields:
-            return compound(head, ())
-        if not self._is_reading_subject:
-            _, tag = self.tags.get(id(node), (node, NEW))
-            return Branch(kind.values(node), lambda args: compound(head, (*args, tag)))
-        tag = Symbol(f"@{len(self.nodes)}")
-        self.nodes[tag] = node
-        self.tags[id(node)] = node, tag
-
-        def build(args: list[Term]) -> Term:
-            self._terms.add(term := compound(head, (*args, tag)))
+    def _read(self, value: Any, known: dict[int, Term | None], is_subject: bool) -> Term:
+        """This recurses, since `convert` would take longer than all the rest of a refactoring."""
+        cls = type(value)
+        if cls is str:
+            return String(value)
+        if value is None:
+            return _NONE
+        if cls is list and not value:  # it may be a missing field's default, whose id does not last
+            return _EMPTY
+        if id(value) in known:
+            if (term := known[id(value)]) is None:
+                raise FunLogError(f"a {cls.__name__} that contains itself cannot be a term")
             return term
-
-        return Branch(kind.values(node), build)
+        if cls is not list and not isinstance(value, ast.AST):
+            constant: Term = value if isinstance(value, Term) else convert(value, from_value, share=True)
+            return constant
+        known[id(value)] = None
+        if not len(known) % _NODES_PER_CHARGE:
+            charge(_NODES_PER_CHARGE * _ITEMS_PER_NODE)
+        args = []
+        for item in value if cls is list else kind_of(value).values(value):
+            args.append(self._read(item, known, is_subject))
+        if cls is list or not args:
+            term = compound(LIST if cls is list else class_head(cls.__name__), tuple(args))
+        elif is_subject:
+            self.nodes[tag := Symbol(f"@{len(self.nodes)}")] = value
+            self.tags[id(value)] = value, tag
+            self._terms.add(term := compound(class_head(cls.__name__), (*args, tag)))
+        else:
+            term = compound(class_head(cls.__name__), (*args, self.tags.get(id(value), (value, NEW))[1]))
+        known[id(value)] = term
+        return term
 
 
 def _place(built: list[tuple[ast.AST, ast.AST | None]]) -> None:

@@ -1,14 +1,12 @@
 import ast
-import runpy
 import sysconfig
 import tokenize
 from pathlib import Path
 
 import pytest
 
-from funlog import ApplyRule, FunLogError, term
-from funlog.bridges import from_ast, to_ast
-from tests.support import ROOT
+from funlog import ApplyRule, FunLogError, Innermost, TopDown, Try, rule, term
+from funlog.bridges import from_ast, rewrite, to_ast
 
 STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
@@ -120,8 +118,49 @@ def test_what_is_no_tree_is_refused():
         from_ast(loop)
 
 
-@pytest.mark.parametrize("body", ["xs.append(len(xs))", "xs.append(x)\nprint(x)"])
-def test_the_refactoring_example_keeps_a_loop_that_is_no_comprehension(body):
-    refactor = runpy.run_path(str(ROOT / "examples" / "bridges" / "refactor.py"))["refactor"]
-    source = f"xs = []\nfor x in ys:\n    if x:\n        {body}"
-    assert refactor(source) == source
+FOLD = "BinOp(Constant(m_, _), Sub(), Constant(n_, _)) :> Constant(m - n, None)"
+
+
+@pytest.mark.parametrize("source", ["(1 - 3) ** 2", "(1 - 3).bit_length()", "(0.5 - 2.5) ** 2", "2 ** (1 - 3)"])
+def test_a_negative_constant_keeps_its_value_in_source(source):
+    assert eval(rewritten(source, FOLD)) == eval(source)
+    assert eval(ast.unparse(rewrite(ast.parse(source), Innermost(FOLD)))) == eval(source)
+
+
+@pytest.mark.parametrize(
+    ("source", "rule", "expected"),
+    [
+        ("a[i].b += 1", "AugAssign(t_, op_, v_) :> Assign([t], BinOp(t, op, v))", "a[i].b = a[i].b + 1"),
+        ("f([a, (b, *c)])", "Expr(Call(_, [x_], _)) :> For(x, x, [Pass()])", "for [a, (b, *c)] in [a, (b, *c)]: pass"),
+        ("a, b = c", "Assign([t_], ___) :> Delete([t])", "del (a, b)"),
+        ("del a", 'Delete(_) :> Assign([Name("r")], Constant(1))', "r = 1"),
+        ("def f(): a", "[xs___, Expr(_), ys___] :> [xs, ys]", "def f(): pass"),
+        ("try: a\nfinally: b", "[xs___, Expr(_), ys___] :> [xs, ys]", "try: pass\nfinally: pass"),
+        ("try: a\nexcept: b\nelse: c", "[xs___, Expr(_), ys___] :> [xs, ys]", "try: pass\nexcept: pass"),
+        ("if a: del b", "Delete(_) :> [Pass(), Pass()]", "if a: pass; pass"),
+    ],
+)
+def test_what_a_rule_leaves_compiles(source, rule, expected):
+    by_terms = to_ast(ApplyRule(from_ast(ast.parse(source)), Innermost(rule)))
+    for tree in (by_terms, rewrite(ast.parse(source), Innermost(rule))):
+        assert ast.dump(tree) == ast.dump(ast.parse(expected))
+        compile(tree, "tree", "exec")
+
+
+def test_guards_and_repeated_variables_compare_trees_and_not_nodes():
+    tree = ast.parse("f(a.b, a.b); f(a, b); g(a.b, [a.b]); g(a, [b])")
+    rules = ['Call(Name("f"), [x_, x_]) :> x', 'Call(Name("g"), [x_, y_]) /; !FreeQ(y, x) :> y']
+    assert ast.unparse(rewrite(tree, Innermost(rules))) == "a.b\nf(a, b)\n[a.b]\ng(a, [b])"
+
+
+def test_a_function_gets_the_nodes_of_the_tree_and_nothing_else():
+    seen = []
+
+    @rule("x_")
+    def note(x):
+        seen.append(x)
+
+    tree = ast.parse("a\na", mode="exec")
+    assert rewrite(tree.body, TopDown(Try(note))) == tree.body
+    assert [node.lineno for node in seen if isinstance(node, ast.Name)] == [1, 2]
+    assert {type(node) for node in seen} == {list, ast.Expr, ast.Name, str, ast.Load}

@@ -9,20 +9,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from funlog.bridges.source.lines import Line, lines_of
 from funlog.bridges.source.page import Edit, Page, Setting, Unfit
-from funlog.bridges.source.text import Origin, Text, is_compound
-
-
-class _Line:
-    """The old statements of one line, or one compound statement, and the new ones that take their place."""
-
-    def __init__(self, text: Text, olds: list[ast.stmt]) -> None:
-        self.olds = olds
-        self.news: list[tuple[ast.stmt, Origin | None]] = []
-        self.start = text.span(olds[0])[0] if olds else 0
-        self.tail = text.span(olds[-1])[1] if olds else 0
-        self.end = self.reach = text.line_end(self.tail) if olds and not is_compound(olds[-1]) else self.tail
-        self.is_absorbed = False  # replaced together with an earlier line, whose `reach` takes it in
+from funlog.bridges.source.text import Origin, is_compound
 
 
 class Blocks:
@@ -33,7 +22,7 @@ class Blocks:
 
     def module(self, news: list[ast.stmt], setting: Setting) -> str:
         page, text = self._page, setting.text
-        lines = self._lines(news, text.tree.body, text)
+        lines = lines_of(news, text.tree.body, text, page)
         written = "".join([self._line(line, setting) for line in lines])
         rest = max([line.end for line in lines], default=0)
         return written + page.copy(text, rest, len(text.source), setting)
@@ -42,7 +31,7 @@ class Blocks:
         if not olds:
             raise Unfit
         text = holder.text
-        start, end = text.span(olds[0])[0], _Line(text, olds[-1:]).end
+        start, end = text.span(olds[0])[0], Line(text, olds[-1:]).end
         colon = text.code_before(start)
         is_elif = _is_elif(Origin(olds[0], text))
         is_else = getattr(holder.node, "orelse", None) is olds
@@ -66,7 +55,7 @@ class Blocks:
     def _block(self, news: list[ast.stmt], olds: list[ast.stmt], holder: Origin, setting: Setting) -> str:
         """All from the colon on."""
         page, text = self._page, holder.text
-        lines = self._lines(news, olds, text)
+        lines = lines_of(news, olds, text, page)
         start = text.span(olds[0])[0]
         colon, was = text.code_before(start), text.indent_at(start)
         if text.begins_line(start):
@@ -83,52 +72,13 @@ class Blocks:
         inner = setting._replace(indent=indent, was=was)
         return header + "".join([self._line(line, inner) for line in lines])
 
-    def _lines(self, news: list[ast.stmt], olds: list[ast.stmt], text: Text) -> list[_Line]:
-        """Statements that stay in their order mark the gaps. The others replace the old ones of their gap."""
-        rows: list[list[ast.stmt]] = []
-        for old in olds:
-            if not rows or text.begins_line(text.span(old)[0]):
-                rows.append([])
-            rows[-1].append(old)
-        lines = [_Line(text, row) for row in rows]
-        line_of = {old: line for line in lines for old in line.olds}
-        indices = {old: index for index, old in enumerate(olds)}
-        inserted: dict[_Line | None, _Line] = {}  # before a line, or at the end
-
-        def fill(run: list[ast.stmt], gap: list[ast.stmt], following: ast.stmt | None) -> None:
-            if len(run) == len(gap):
-                for new, old in zip(run, gap, strict=True):
-                    line_of[old].news.append((new, Origin(old, text)))
-            elif run and gap:
-                first = line_of[gap[0]]
-                spare = list(gap)
-                first.news += [(new, _counterpart(new, spare, text)) for new in run]
-                for line in {line_of[old] for old in gap} - {first}:
-                    line.is_absorbed = True
-                    first.reach = max(first.reach, line.end)
-            elif following is not None and line_of[following].olds[0] is not following:
-                line_of[following].news += [(new, None) for new in run]
-            elif run:
-                place = line_of[following] if following else None
-                inserted.setdefault(place, _Line(text, [])).news += [(new, None) for new in run]
-
-        done, run = 0, []
-        for new in news:
-            own = self._page.origin_of(new)
-            index = indices.get(own.node, -1) if own else -1
-            if index < done:
-                run.append(new)
-            else:
-                fill(run, olds[done:index], olds[index])
-                line_of[olds[index]].news.append((new, own))
-                done, run = index + 1, []
-        fill(run, olds[done:], None)
-        return [line for old in [*lines, None] for line in (inserted.get(old), old) if line]
-
-    def _line(self, line: _Line, setting: Setting) -> str:
+    def _line(self, line: Line, setting: Setting) -> str:
         page, text = self._page, setting.text
         if not line.olds:
             return "".join([self._moved(new, None, setting) for new, _ in line.news])
+        if text is page.subject and [new for new, _ in line.news] == line.olds:
+            start = text.line_start(line.start)
+            return self._lead(Origin(line.olds[0], text), setting) + page.copy(text, start, line.end, setting)
         if text is not page.subject and len(line.olds) == 1:
             lead = self._lead(Origin(line.olds[0], text), setting) if line.news else ""
             if all(page.origin_of(new) not in (None, old) for new, old in line.news):
@@ -152,7 +102,7 @@ class Blocks:
             written += self._written(last, old, setting) + self._tail(last, line, setting)
         return lead + (page.rescued(line.start, line.reach, setting) if text is page.subject else "") + written
 
-    def _emptied(self, line: _Line, setting: Setting) -> str:
+    def _emptied(self, line: Line, setting: Setting) -> str:
         """The comments around a deleted statement stay. Those inside it go with it."""
         page, text = self._page, setting.text
         if line.is_absorbed or (line.olds[0] in page.used and text.lead_start(line.start)):
@@ -161,7 +111,7 @@ class Blocks:
         page.kept.append((line.start, line.tail))
         return lead + page.rescued(line.tail, line.end, setting)
 
-    def _joined(self, line: _Line, setting: Setting) -> str:
+    def _joined(self, line: Line, setting: Setting) -> str:
         """The new statements of a line as one line."""
         text = setting.text
         gaps = {b: (text.span(a)[1], text.span(b)[0]) for a, b in zip(line.olds, line.olds[1:], strict=False)}
@@ -188,7 +138,7 @@ class Blocks:
         setting = setting._replace(was=text.indent_at(start), text=text)
         return self._page.copy(text, text.lead_start(start), text.line_start(start), setting)
 
-    def _tail(self, new: ast.stmt, line: _Line | None, setting: Setting) -> str:
+    def _tail(self, new: ast.stmt, line: Line | None, setting: Setting) -> str:
         """Its own if that has a comment; else that of the line, unless that has gone along with its statement."""
         if is_compound(new):
             return ""
@@ -203,15 +153,6 @@ class Blocks:
         if line.olds[-1] in page.used and len(line.olds) == 1 and not (own and own.node in line.olds):
             return setting.newline
         return page.copy(setting.text, line.tail, line.end, setting)
-
-
-def _counterpart(new: ast.stmt, spare: list[ast.stmt], text: Text) -> Origin | None:
-    """Takes the first of the `spare` statements that is of the same kind."""
-    for old in spare:
-        if type(old) is type(new):
-            spare.remove(old)
-            return Origin(old, text)
-    return None
 
 
 def _is_elif(origin: Origin) -> bool:

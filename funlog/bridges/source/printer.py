@@ -54,6 +54,8 @@ class Printer:
         return self._blocks.module(new.body, Setting("", "", subject, subject.newline_at(0)))
 
     def _written(self, new: Any, replaced: Origin | None, setting: Setting) -> str:
+        if isinstance(new, ast.Name) and new not in self._page.used:
+            return new.id
         for layout in self._layouts(new, replaced):
             kept = len(self._page.kept)
             try:
@@ -110,7 +112,7 @@ class Printer:
         is_resized = any(len(getattr(new, field)) != len(getattr(old, field)) for field in row)
         if is_resized:
             yield self._row(new, layout, start, setting)
-        for field in fields_of(new):
+        for field in fields_of(new.__class__):
             news, olds = getattr(new, field), getattr(old, field)
             if not isinstance(news, list):
                 news, olds = [news], [olds]
@@ -132,7 +134,7 @@ class Printer:
         self, child: Any, was: Origin, parent: Any, field: str, layout: Origin, start: int, setting: Setting
     ) -> Iterator[Edit]:
         old = was.node
-        if isinstance(child, str) and isinstance(old, str) and not isinstance(parent, ast.Constant | ast.Name):
+        if isinstance(child, str) and isinstance(old, str) and not isinstance(parent, ast.Constant):
             yield Edit(*_place_of_name(old, layout), lambda: child)
         elif isinstance(child, _IN_PLACE) or field == "format_spec":
             yield from self._edits(child, was, start, setting)
@@ -166,7 +168,7 @@ class Printer:
             return written
         if _is_sole(child, parent):
             return written[1:-1]
-        mask, _ = masked(written)
+        mask = written if isinstance(child, ast.Name) else masked(written)[0]
         is_needed = needs_brackets(child, mask, parent, field) or (not setting.is_enclosed and has_line_break(mask))
         if isinstance(parent, ast.withitem) and isinstance(child, ast.Tuple) and field == "context_expr":
             written, is_needed = f"({written})" if is_needed else written, True  # one pair would make it several items
@@ -244,17 +246,11 @@ def _are_optional(origin: Origin, mask: str) -> bool:
 def _is_placed(origin: Origin) -> bool:
     """Inside an f-string, Python 3.11 gives some nodes wrong positions, and its pieces have no text of their own."""
     node, text = origin
-    if not isinstance(node, ast.expr):
+    if node not in text.formatted or not isinstance(node, ast.expr):
         return True
     start, end = text.span(node)
-    above = text.parents[node]
-    if isinstance(above, ast.JoinedStr):
-        return False
-    while above is not None and not isinstance(above, ast.FormattedValue | ast.stmt):
-        above = text.parents.get(above)
-    return not isinstance(above, ast.FormattedValue) or not any(
-        differences(node, expression_in(text.source[start:end]))
-    )
+    is_piece = isinstance(text.parents[node], ast.JoinedStr)
+    return not is_piece and not any(differences(node, expression_in(text.source[start:end])))
 
 
 def _place_of_name(name: str, layout: Origin) -> tuple[int, int]:

@@ -20,6 +20,7 @@ from funlog.combinators import Choice
 from funlog.engine.strategy import StrategyLike
 from funlog.errors import FunLogError, ParseError, warn
 from funlog.launch.start import Options, lists_options, strategy_of
+from funlog.resources.collector import collector_paused
 from funlog.resources.depth import deep_recursion
 from funlog.terms import Term
 
@@ -76,7 +77,8 @@ class _Module(SyntaxTree):
         self._source = source
         self._mark = _BYTE_ORDER_MARK * source.startswith(_BYTE_ORDER_MARK)
         source = source.removeprefix(self._mark)
-        tree = parse(source)
+        with collector_paused:
+            tree = parse(source)
         line_end = LINE_END.search(source)
         self._added = "" if source.endswith(("\r", "\n")) else line_end[0] if line_end else "\n"
         self._text = Text(source + self._added, tree)
@@ -108,8 +110,9 @@ class _Module(SyntaxTree):
         if not isinstance(tree, ast.Module):
             raise FunLogError(f"the strategy has made a {type(tree).__name__} of the module")
         self._used.update(self.nodes[tag] for _, tag in list(self.tags.values())[known:] if tag in self.nodes)
-        written = self._written(tree)
-        _verify(written, tree)
+        with collector_paused:
+            written = self._written(tree)
+            _verify(written, tree)
         if self._added:
             written = written.removesuffix("\n").removesuffix("\r")
         return self._mark + written

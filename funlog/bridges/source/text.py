@@ -7,7 +7,7 @@ import re
 import sys
 from bisect import bisect_right
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -80,13 +80,16 @@ def differences(first: Any, second: Any) -> Iterator[Any]:
         elif type(one) is list:
             waiting += [(item, counterpart, node) for item, counterpart in zip(one, other, strict=True)]
         elif isinstance(one, ast.AST):
-            waiting += [(getattr(one, name), getattr(other, name), one) for name in fields_of(one)]
+            for name in fields_of(one.__class__):
+                if (part := getattr(one, name)) is not (counterpart := getattr(other, name)):
+                    waiting.append((part, counterpart, one))
         elif one != other:
             yield node
 
 
-def fields_of(node: ast.AST) -> list[str]:
-    return [name for name in node._fields if name not in ("ctx", "kind", "type_comment")]
+@cache
+def fields_of(cls: Any) -> list[str]:
+    return [name for name in cls._fields if name not in ("ctx", "kind", "type_comment")]
 
 
 def has_line_break(mask: str) -> bool:
@@ -104,6 +107,7 @@ class Text:
     def __init__(self, source: str, tree: ast.Module) -> None:
         self.source = source
         self.tree = tree
+        self._spans: dict[ast.AST, tuple[int, int]] = {}
 
     @cached_property
     def _masked(self) -> tuple[str, list[tuple[int, int]]]:
@@ -127,7 +131,22 @@ class Text:
 
     @cached_property
     def parents(self) -> dict[ast.AST, Any]:
-        return {child: node for node in ast.walk(self.tree) for child in ast.iter_child_nodes(node)}
+        parents: dict[ast.AST, Any] = {}
+        nodes: list[ast.AST] = [self.tree]
+        for node in nodes:
+            for name in fields_of(node.__class__):
+                value = getattr(node, name)
+                for child in value if type(value) is list else (value,):
+                    if isinstance(child, ast.AST):
+                        parents[child] = node
+                        nodes.append(child)
+        return parents
+
+    @cached_property
+    def formatted(self) -> set[ast.AST]:
+        """The nodes inside f-strings."""
+        inner = (node.values for node in self.parents if type(node) is ast.JoinedStr)
+        return {part for values in inner for value in values for part in ast.walk(value)}
 
     @cached_property
     def unit(self) -> str:
@@ -144,6 +163,9 @@ class Text:
 
     def span(self, node: Any) -> tuple[int, int]:
         """A definition begins with its decorators, and a compound statement takes in the end of its last line."""
+        return self._spans.get(node) or self._spans.setdefault(node, self._span(node))
+
+    def _span(self, node: Any) -> tuple[int, int]:
         start, end = self.place(node.lineno, node.col_offset), self.place(node.end_lineno, node.end_col_offset)
         if decorators := getattr(node, "decorator_list", None):
             start = self.mask.rindex("@", 0, self.span(decorators[0])[0])
