@@ -1,4 +1,4 @@
-"""Tidies Python source with rules. `python refactor.py FILE` prints the changes as a diff, and leaves the file alone."""
+"""Tidies Python source with rules. `python refactor.py FILE` prints the changes as a diff, and writes nothing."""
 
 import difflib
 import sys

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from funlog.errors import FunLogError
 from funlog.resources.budget import charge
-from funlog.resources.cpython import collector_paused
+from funlog.resources.collector import collector_paused
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Symbol, Term, compound
 

@@ -76,6 +76,7 @@ EXPRESSIONS = [
     ("len(*a); len(a); a[1:]; a[1]", ("len(x_)", "x.size"), "len(*a); a.size; a[1:]; a[1]"),
     ("a[1:]; a[1]", ("a[i_]", "get(i)"), "a[1:]; get(1)"),
     ("g(a)", ("g(key_)", "f(key=key, x=b.key, s='it')"), "f(key=a, x=b.key, s='it')"),
+    ("f(a, b)", ("f(x_, xs___)", "g(xs___, class_=x_)"), "g(b, class_=a)"),
     ("a.size()", ("o_.name_()", "name(o)"), "size(a)"),
     ("[f(a) for a in b]", ("[e_ for v_ in s_]", "map(lambda v: e, s)"), "map(lambda a: f(a), b)"),
     ("f(a, _b); f(a, c)", ("f(_, _b)", "0"), "0; f(a, c)"),
@@ -248,7 +249,7 @@ def test_200_modules_of_the_standard_library():
     ("action", "kind", "message"),
     [
         (lambda: python_rule("f(x_", "x"), ParseError, "the left side, line 1, column 2"),
-        (lambda: python_rule("f(x_)", "g(x_)"), RuleError, "write x"),
+        (lambda: python_rule("f(x_)", "g(y_)"), RuleError, "write `y_`"),
         (lambda: python_rule("f(xs__)", "xs + 1"), RuleError, r"write \[xs\]"),
         (lambda: python_rule("-xs__", "0"), RuleError, "one underscore"),
         (lambda: python_rule("f(x_, x__)", "0"), RuleError, "number of underscores"),

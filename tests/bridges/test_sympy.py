@@ -4,11 +4,13 @@ from contextlib import suppress
 
 import pytest
 
-from funlog import ApplyRule, FunLogError, Program, RWRule, String, Symbol, term
+from funlog import ApplyRule, FunLogError, Innermost, Program, RWRule, String, Symbol, term
 from funlog import bridges as b
 from tests.support import ROOT
 
 sp = pytest.importorskip("sympy")
+from sympy.utilities.lambdify import implemented_function  # noqa: E402
+
 x, y, z = sp.symbols("x y z")
 p, q = sp.symbols("p q", commutative=False)
 f = sp.Function("f")
@@ -80,3 +82,41 @@ def test_the_other_bridges_work_without_sympy():
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.stdout == "[]\n"
     assert "funlog-workbench[sympy]" in done.stderr
+
+
+def test_importing_the_bridges_does_not_import_sympy():
+    script = "import sys; from funlog.bridges import rewrite; print(rewrite([1], '[n_] :> n'), 'sympy' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=False)
+    assert done.stdout == "1 False\n"
+
+
+@pytest.mark.parametrize("infix", [False, True])
+@pytest.mark.parametrize("traversal", [str, Innermost])
+def test_a_right_side_keeps_the_order_of_factors_that_do_not_commute(infix, traversal):
+    def applied(expression, rule):
+        b.from_sympy(x * y, infix=True)  # products are orderless already
+        return b.to_sympy(ApplyRule(b.from_sympy(expression, infix=infix), traversal(rule)))
+
+    m, n = sp.MatrixSymbol("M", 2, 2), sp.MatrixSymbol("N", 2, 2)
+    assert applied(f(p, q), "f(p_, q_) :> p * q - q * p") == p * q - q * p
+    assert applied(f(q, p), "f(a_, b_) :> Mul(a, 2 * 3, b, x, a)") == 6 * x * q * p * q
+    assert applied((m * n).T.T * m, "MatMul(a_, b_, _) :> Transpose(b) * Transpose(a)") == n.T * m.T
+
+
+def twins():
+    return [type("twin", (sp.Function,), {})(x) for _ in range(2)]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: sp.Poly(x**2 + 3, x, modulus=5),
+        lambda: sp.Tuple(sp.Poly(x, domain="QQ")),
+        lambda: implemented_function("h", abs)(x),
+        lambda: implemented_function(sp.Function("implemented"), abs)(x),
+        lambda: sp.Add(*twins()),
+    ],
+)
+def test_what_would_not_come_back_is_refused(make):
+    with pytest.raises(FunLogError, match="rewrite keeps it"):
+        b.from_sympy(make())

@@ -102,10 +102,10 @@ class _Alignment:
                 line.is_absorbed = True
                 first.reach = max(first.reach, line.end)
         elif news:
-            line = self._line_at[stop] if stop < len(self._olds) else None
-            if line is None or line.olds[0] is self._olds[stop]:
-                line = self._inserted.setdefault(line, Line(self._text, []))
-            line.news += [(new, None) for new in news]
+            place = self._line_at[stop] if stop < len(self._olds) else None
+            if place is None or place.olds[0] is self._olds[stop]:
+                place = self._inserted.setdefault(place, Line(self._text, []))
+            place.news += [(new, None) for new in news]
 
 
 def _take_alike(new: ast.stmt, spare: list[Origin]) -> Origin | None:

@@ -112,7 +112,7 @@ class Printer:
         is_resized = any(len(getattr(new, field)) != len(getattr(old, field)) for field in row)
         if is_resized:
             yield self._row(new, layout, start, setting)
-        for field in fields_of(new.__class__):
+        for field in fields_of(new):
             news, olds = getattr(new, field), getattr(old, field)
             if not isinstance(news, list):
                 news, olds = [news], [olds]

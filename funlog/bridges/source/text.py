@@ -80,16 +80,20 @@ def differences(first: Any, second: Any) -> Iterator[Any]:
         elif type(one) is list:
             waiting += [(item, counterpart, node) for item, counterpart in zip(one, other, strict=True)]
         elif isinstance(one, ast.AST):
-            for name in fields_of(one.__class__):
+            for name in fields_of(one):
                 if (part := getattr(one, name)) is not (counterpart := getattr(other, name)):
                     waiting.append((part, counterpart, one))
         elif one != other:
             yield node
 
 
+def fields_of(node: ast.AST) -> list[str]:
+    return _written_fields(node._fields)
+
+
 @cache
-def fields_of(cls: Any) -> list[str]:
-    return [name for name in cls._fields if name not in ("ctx", "kind", "type_comment")]
+def _written_fields(names: tuple[str, ...]) -> list[str]:
+    return [name for name in names if name not in ("ctx", "kind", "type_comment")]
 
 
 def has_line_break(mask: str) -> bool:
@@ -134,7 +138,7 @@ class Text:
         parents: dict[ast.AST, Any] = {}
         nodes: list[ast.AST] = [self.tree]
         for node in nodes:
-            for name in fields_of(node.__class__):
+            for name in fields_of(node):
                 value = getattr(node, name)
                 for child in value if type(value) is list else (value,):
                     if isinstance(child, ast.AST):

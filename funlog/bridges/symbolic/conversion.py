@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.singleton import Singleton
 
 from funlog.bridges.symbolic.operations import (
+    ARITHMETIC,
     OPERATIONS,
     ORDERED_PRODUCT,
     checked,
@@ -25,7 +26,7 @@ from funlog.program import Language, Program, program_or_default
 from funlog.terms import LIST, Boolean, Number, String, Symbol, Term, Theory, forms, to_python
 
 _SYMBOL, _DUMMY, _FLOAT, _FUNCTION = map(Symbol, ("Symbol", "Dummy", "Float", "Function"))
-_INFIX = {sympy.Add: forms.PLUS, sympy.Mul: forms.TIMES, sympy.Pow: forms.POWER}
+_INFIX = {cls: head for head, cls in ARITHMETIC.items()}
 _USE_REWRITE = "funlog.bridges.rewrite keeps it as it is"
 
 

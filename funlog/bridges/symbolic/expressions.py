@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
 from functools import partial
@@ -13,7 +12,9 @@ from sympy.core.function import UndefinedFunction
 
 from funlog.bridges.bridge import Bridge, Names
 from funlog.bridges.originals import Original, read, restore
+from funlog.bridges.symbolic.containers import as_expression, packed_like
 from funlog.bridges.symbolic.operations import (
+    ARITHMETIC,
     OPERATIONS,
     ORDERED_PRODUCT,
     add,
@@ -24,6 +25,7 @@ from funlog.bridges.symbolic.operations import (
     to_constant,
 )
 from funlog.bridges.symbolic.spelling import CONSTANTS, THEORY, unevaluated
+from funlog.bridges.symbolic.untouched import Untouched
 from funlog.bridges.trees import Branch, convert
 from funlog.errors import FunLogError
 from funlog.evaluation.python import Strings, as_term
@@ -34,7 +36,6 @@ if TYPE_CHECKING:
     from funlog.bridges.translation import Translation
 
 _MATRIX = Symbol("Matrix")
-_ARITHMETIC = {forms.PLUS: sympy.Add, forms.TIMES: sympy.Mul, forms.POWER: sympy.Pow}
 _HEADS = {
     **dict.fromkeys([sympy.Add, sympy.MatAdd], forms.PLUS),
     **dict.fromkeys([sympy.Mul, sympy.MatMul], forms.TIMES),
@@ -46,7 +47,7 @@ _OPERATIONS: dict[Symbol, Callable[..., Any]] = {
     Symbol("Add"): add,
     Symbol("Mul"): multiply,
     Symbol("Pow"): OPERATIONS[forms.POWER],
-    _MATRIX: lambda rows: sympy.ImmutableMatrix(_like_lists(rows)),
+    _MATRIX: lambda rows: sympy.ImmutableMatrix(_as_lists(rows)),
     forms.IF: lambda test, then, otherwise: sympy.Piecewise((then, test), (otherwise, True)),
 }
 _HELPERS = {"abs": sympy.Abs, "cbrt": sympy.cbrt, "root": sympy.root}
@@ -69,21 +70,14 @@ class Expressions(Bridge):
         self._values: dict[Term, Any] = {}  # of settled terms
         self._terms: dict[int, tuple[Any, Term]] = {}
         self._inner: set[Term] = set()  # parts of settled terms that stand for no object
-        self._is_unevaluated: dict[Any, bool] = {}
-        self._has_order = self._has_twins = False
-        expression = _as_expression(value)
+        expression = as_expression(value)
         self._name_all(expression, classes)
         self._original = self._read(expression)
         self.subject = self._original.term
-        self._own = {id(original.value): original for original in self._original.walk(set())}
-        # A sum that was left unevaluated in another has no term of its own there.
-        self._nested = [
-            part
-            for original in self._own.values()
-            for part in original.parts
-            if part.term.head is original.term.head and part.term.head in (forms.PLUS, forms.TIMES)
-        ]
-        self._has_twins = any(self._values[own.term] is not own.value for own in self._own.values())
+        originals = list(self._original.walk(set()))
+        self._untouched = Untouched(originals)
+        # Objects that differ only in what terms do not show, such as x and an unevaluated 1*x.
+        self._has_twins = any(self._values[own.term] is not own.value for own in originals)
 
     @property
     def dialect(self) -> Hashable:
@@ -100,7 +94,7 @@ class Expressions(Bridge):
     def term_of(self, value: Any, strings: Strings = "atoms") -> Term:
         if isinstance(value, str | Term):
             return self.settled(unevaluated(as_term(value, strings)))
-        return self._read(_as_expression(value)).term
+        return self._read(as_expression(value)).term
 
     def settled(self, term: Term) -> Term:
         return term if term in self._values or term in self._inner else self._read(self.value_of(term)).term
@@ -117,13 +111,13 @@ class Expressions(Bridge):
         if term is self.subject:
             return self._given
         if not self._has_twins:
-            return _like(self._given, self.value_of(term))
+            return packed_like(self._given, self.value_of(term))
 
         def to_value(part: Term, has_counterpart: bool) -> Any:
-            is_stale = has_counterpart and part.args and not self._unevaluated(self._values.get(part))
+            is_stale = has_counterpart and part.args and not self._untouched.is_unevaluated(self._values.get(part))
             return self._branch(part) if is_stale else self._to_value(part)
 
-        return _like(self._given, restore(term, self._original, to_value))
+        return packed_like(self._given, restore(term, self._original, to_value))
 
     def stand_in(self, symbol: Symbol, *, commutative: bool) -> None:
         """Makes `symbol` an unknown, of which SymPy can assume nothing else."""
@@ -209,75 +203,12 @@ class Expressions(Bridge):
     def _branch(self, term: Term) -> Branch:
         head = term.head
         assert head is not None
-        if head in _ARITHMETIC:
-            make: Any = partial(self._around_unevaluated, term)
+        if head in ARITHMETIC:
+            make: Any = partial(self._untouched.rebuilt, term)
         else:
             make = self._classes.things.get(head) or _OPERATIONS.get(head) or known_function(head.name)
         return Branch(term.args, lambda values: checked(term, make or sympy.Function(head.name), *values))
 
-    def _around_unevaluated(self, term: Term, *values: Any) -> Any:
-        """A sum, product or power with a changed argument. Its other arguments stay the objects that they were."""
-        assert term.head is not None
-        operation, cls = _OPERATIONS[term.head], _ARITHMETIC[term.head]
-        operands = self._regrouped(term, values)
-        made = operation(*operands)
-        own = {item: item for item in operands if id(item) in self._own}
-        groups = [group.value for group in self._nested if type(group.value) is cls]
-        held = [item for item in operands if id(item) in self._own and (item in groups or self._unevaluated(item))]
-        if any(item not in made.args for item in held) and all(item.is_commutative for item in operands):
-            if cls is sympy.Pow:
-                return cls(*operands, evaluate=False)
-            rest = operation(*[item for item in operands if item not in held])
-            others = () if rest is cls.identity else cls.make_args(rest)
-            return cls(*held, *others, evaluate=False)
-        if type(made) in (sympy.Add, sympy.Mul) and any(own.get(item, item) is not item for item in made.args):
-            return made._new_rawargs(*[own.get(item, item) for item in made.args])  # noqa: SLF001
-        return made
 
-    def _regrouped(self, term: Term, values: tuple[Any, ...]) -> list[Any]:
-        pairs = list(zip(term.args, values, strict=True))
-        for group in self._nested:
-            wanted = Counter(group.term.args)
-            if group.term.head is term.head and wanted <= Counter(item for item, _ in pairs):
-                for item in group.term.args:
-                    del pairs[[other for other, _ in pairs].index(item)]
-                pairs.append((group.term, group.value))
-        return [value for _, value in pairs]
-
-    def _unevaluated(self, node: Any) -> bool:
-        if type(node) not in _ARITHMETIC.values():
-            return False
-        if node not in self._is_unevaluated:
-            self._is_unevaluated[node] = node.func(*node.args) != node
-        return self._is_unevaluated[node]
-
-
-def _as_expression(value: Any) -> Any:
-    if type(value) in (list, tuple):
-        return sympy.Tuple(*map(_as_expression, value))
-    if type(value) is dict:
-        return sympy.Dict({_as_expression(key): _as_expression(item) for key, item in value.items()})
-    try:
-        expression = sympy.sympify(value, strict=True)
-    except sympy.SympifyError:
-        expression = None
-    if not isinstance(expression, sympy.Basic):
-        raise FunLogError(f"a {type(value).__name__} is not a SymPy expression")
-    return expression
-
-
-def _like(given: Any, result: Any) -> Any:
-    """`result` in the containers that `given` came in."""
-    if type(given) in (list, tuple) and isinstance(result, sympy.Tuple):
-        return type(given)(map(_like, given, result) if len(given) == len(result) else result)
-    if type(given) is dict and isinstance(result, sympy.Dict):
-        return {key: _like(given[key], result[key]) for key in given if key in result} | {
-            key: item for key, item in result.items() if key not in given
-        }
-    if isinstance(given, sympy.MatrixBase) and isinstance(result, sympy.MatrixBase) and type(given) is not type(result):
-        return type(given)(result)
-    return result
-
-
-def _like_lists(rows: Any) -> list[Any]:
+def _as_lists(rows: Any) -> list[Any]:
     return [list(row) if isinstance(row, sympy.Tuple) else row for row in rows]

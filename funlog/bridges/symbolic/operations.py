@@ -19,6 +19,7 @@ from funlog.terms import LIST, Boolean, Number, String, Symbol, Term, forms, num
 
 _DOUBLE_BITS = 53
 ORDERED_PRODUCT = Symbol("NoncommutativeMul")
+ARITHMETIC = {forms.PLUS: sympy.Add, forms.TIMES: sympy.Mul, forms.POWER: sympy.Pow}
 _PLAIN_CLASSES = (sympy.Add, sympy.Mul, sympy.Pow, Application, Relational, sympy.Tuple)
 
 
