@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from funlog.combinators import Choice, Innermost, Ref
@@ -56,7 +57,12 @@ class RecNotation(Notation):
         head = head_of(term)
         if isinstance(head, forms.Marker):
             return STANDARD.layout(term, precedence)
-        return separated(self.atom(head, 0) + "(", term.args, ", ", ")")
+        return separated(_opening(head), term.args, ", ", ")")
+
+
+@lru_cache(maxsize=1024)
+def _opening(head: Symbol) -> str:
+    return RecNotation().atom(head, 0) + "("
 
 
 def load(path: str, program: Program) -> Iterator[Query]:

@@ -15,6 +15,7 @@ Piece: TypeAlias = str | tuple[Term, int]
 _PIECES_PER_CHUNK = 4096
 _CHUNK_CHARACTERS = 2**16
 _CHARACTERS_PER_ITEM = 8
+_MOST_FLAT = 1024
 _LONG_NEST = 8
 _NEST_PER_PIECE = 256
 
@@ -54,6 +55,7 @@ class Notation:
         """
         spelled = {} if spelled is None else spelled
         nests: dict[Term, tuple[int, Term]] = {}
+        flat: dict[Piece, str] = {}
         unfinished: list[Iterator[Piece]] = [iter([(root, 0)])]
         written: list[str] = []
         while unfinished:
@@ -62,6 +64,8 @@ class Notation:
                     written.append(piece)
                 elif (term := piece[0]).head is None:
                     written.append(spelled.get(piece) or spelled.setdefault(piece, self._spell(*piece)))
+                elif text := flat.get(piece) or self._spell_if_flat(piece, flat):
+                    written.append(text)
                 else:
                     args = term.args
                     if len(args) == 1 and args[0].shape_id is term.shape_id:
@@ -84,6 +88,19 @@ class Notation:
         if len(text) > WIDE:
             charge(len(text))
         return text
+
+    def _spell_if_flat(self, piece: tuple[Term, int], flat: dict[Piece, str]) -> str | None:
+        """Notes the text of a small compound of atoms. Like atoms, these come again and again."""
+        if len(flat) == _MOST_FLAT or len(piece[0].stored_args) > WIDE:
+            return None
+        for argument in piece[0].args:
+            if argument.head is not None:
+                return None
+        parts = self.layout(*piece)
+        if not all(isinstance(part, str) or part[0].head is None for part in parts):
+            return None
+        flat[piece] = "".join([part if isinstance(part, str) else self._spell(*part) for part in parts])
+        return flat[piece]
 
     def _nest(self, term: Term, precedence: int, nests: dict[Term, tuple[int, Term]]) -> Sequence[Piece]:
         """Lays out `s(s(...s(x)))` at once. Unary numerals are most of what rewriting benchmarks print."""
@@ -126,6 +143,8 @@ def _joined(texts: list[str]) -> Iterator[str]:
 def separated(opening: str, items: Sequence[Term], separator: str, closing: str, precedence: int = 0) -> list[Piece]:
     if not items:
         return [opening + closing]
+    if len(items) == 2:  # most of a large term is usually pairs
+        return [opening, (items[0], precedence), separator, (items[1], precedence), closing]
     pieces: list[Piece] = [separator] * (2 * len(items) + 1)
     pieces[1::2] = [(item, precedence) for item in paced(items)]
     pieces[0], pieces[-1] = opening, closing
