@@ -42,6 +42,7 @@ def test_unused_declarations(strategy, declarations):
         "g(x_) :> note(x)",
         "(g(x_) | h(x_)) :> x",
         "x_g :> 0",
+        "g(x___) :> fib(x)",
     ],
 )
 def test_unused_rules(unused):

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 
 from funlog.compiler.innermost.computing import ComputingRule, computing_rules
 from funlog.compiler.innermost.outlook import nodes
-from funlog.compiler.innermost.plan import MOST_PARAMETERS, Plan, root_of
+from funlog.compiler.innermost.plan import MOST_PARAMETERS, Plan, root_of, spliced_heads
 from funlog.compiler.innermost.stand_ins import stand_ins
 from funlog.compiler.modulo.outlook import collapse_of
 from funlog.compiler.sizes import fits
+from funlog.compiler.trees import is_rigid
 from funlog.engine.strategy import Elementary, Linker, Strategy
 from funlog.evaluation.builtins import ARITHMETIC
 from funlog.evaluation.expressions import Expression, Op
@@ -31,13 +32,14 @@ def plans_for(sources: list[Elementary], linker: Linker, normalises: Callable[[S
     if not rules or any(head in ARITHMETIC and not isinstance(e, Number) for head, e in theory.identities.items()):
         return
     suited = {rule for rule in rules if isinstance(rule, LinkedRule) and _suits(rule, normalises)}
-    quick = set(filter(_can_match_drafts, suited))
+    drafting = set(filter(_can_match_drafts, suited))
+    quick = drafting - _widening(suited)
     for taken in [quick] if quick == suited else [quick, suited]:
         admitted: list[LinkedRule] = []
         for rule in rules:
             admitted += [rule] if isinstance(rule, LinkedRule) and rule in taken else stand_ins(rule, linker)
         if all(map(_has_fixed_roots, admitted)):
-            plan = Plan(admitted, theory, drafts=taken is quick)
+            plan = Plan(admitted, theory, drafts=taken <= drafting)
             if all(map(plan.is_normal, theory.identities.values())):
                 yield plan
 
@@ -85,6 +87,15 @@ def _can_match_drafts(rule: LinkedRule) -> bool:
     """Contexts and very large patterns are handled by code that expects real terms."""
     parts = (part for pattern in rule.patterns for part in walk(pattern))
     return fits(*rule.patterns) and not any(isinstance(part, Inside) for part in parts)
+
+
+def _widening(rules: set[LinkedRule]) -> set[LinkedRule]:
+    """The rules that splice a sequence into a call, and so would cost a function its fixed parameters."""
+    splicing = {rule: heads for rule in rules if (heads := spliced_heads(rule)) and not isinstance(rule, ComputingRule)}
+    patterns = [rule.pattern for rule in rules if splicing and not isinstance(rule, ComputingRule)]
+    fixed = {root_of(pattern)[0] for pattern in patterns}
+    fixed -= {pattern.head for pattern in patterns if isinstance(pattern, Application) and not is_rigid(pattern)}
+    return {rule for rule, heads in splicing.items() if not fixed.isdisjoint(heads)}
 
 
 def _has_fixed_roots(rule: LinkedRule) -> bool:

@@ -222,7 +222,13 @@ def _heads_of_any_arity(rules: list[LinkedRule]) -> set[Symbol]:
             heads.add(pattern.head)
         elif isinstance(pattern, Literal) and wide and pattern.term.head:
             heads.add(pattern.term.head)
-        if any(kind is Kind.SEQUENCE for kind in rule.source.variables()[-1].values()):
-            for root in (rule.right, *(clause.subject for clause in rule.clauses)):
-                heads |= {node.symbol for node in nodes(root) if any(item.op is Op.SPLICE for item in node.args)}
+        heads |= spliced_heads(rule)
     return heads
+
+
+def spliced_heads(rule: LinkedRule) -> set[Symbol]:
+    """The heads that the rule builds with a number of arguments that is not known."""
+    if Kind.SEQUENCE not in rule.kinds.values():
+        return set()
+    built = (node for root in (rule.right, *(clause.subject for clause in rule.clauses)) for node in nodes(root))
+    return {node.symbol for node in built if any(item.op is Op.SPLICE for item in node.args)}
