@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, Unpack
 
 from funlog.bridges.bridge import Bridge
@@ -62,7 +62,7 @@ def run(
 
     def values() -> Generator[Any, None, None]:
         given: set[Term] = set()
-        try:
+        with closing(terms), suppress(GeneratorExit):
             for term in terms:
                 with budget:
                     if options.get("distinct", True) and not only_first:
@@ -71,12 +71,11 @@ def run(
                         given.add(meaning)
                     value = bridge.result(term)
                 yield value
-        finally:
-            terms.close()
-            translation.serve(None)
-            if len(idle) >= _MOST_DIALECTS:
-                idle.clear()
-            idle[dialect] = translation
+        # Not after an error, which may yet run the rules again to explain itself.
+        translation.serve(None)
+        if len(idle) >= _MOST_DIALECTS:
+            idle.clear()
+        idle[dialect] = translation
 
     return values()
 

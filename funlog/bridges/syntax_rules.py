@@ -9,13 +9,12 @@ from funlog.bridges.class_rules import ClassTranslation, Shape, class_head
 from funlog.bridges.grammar import grammar
 from funlog.bridges.source.rule import SourceRule
 from funlog.bridges.source.text import Origin
-from funlog.bridges.syntax_walks import SPLICE, AlongBlock, Walk, signs_of
-from funlog.combinators import BottomUp, Choice, Compose, Innermost, Outermost, RWRule, TopDown, Try
+from funlog.bridges.syntax_walks import SPLICE, Walk
+from funlog.combinators import BottomUp, Innermost, Outermost, Ref, RWRule, TopDown
 from funlog.engine.strategy import Elementary, Strategy
 from funlog.evaluation.expressions import is_variable_head
 from funlog.matching.variables import is_sequence, subpatterns
 from funlog.program import Program
-from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import Rule
 from funlog.terms import LIST, Arity, Boolean, Symbol, Term, Variable, compound, forms, transform
 
@@ -129,26 +128,15 @@ class SyntaxTranslation(ClassTranslation):
 
     def combinator(self, strategy: Strategy, written: Strategy) -> Strategy:
         strategy = super().combinator(strategy, written)
-        if not isinstance(strategy, TopDown | BottomUp | Innermost | Outermost | RWRule):
-            return strategy
-        splits = any(isinstance(part, SourceRule) and part.is_for_blocks for part in self.reaches(written))
-        if not isinstance(strategy, TopDown | BottomUp):
-            return strategy._replace(step=strategy.step >> SPLICE) if splits else strategy
-        step = strategy.step
-        return Walk(AlongBlock(step) if splits else step, isinstance(strategy, TopDown), _needs(step))
+        if isinstance(strategy, TopDown | BottomUp):
+            return Walk(strategy.step, isinstance(strategy, TopDown))
+        if isinstance(strategy, Innermost | Outermost | RWRule) and any(map(self._may_split, self.reaches(written))):
+            return strategy._replace(step=strategy.step >> SPLICE)
+        return strategy
 
-
-def _needs(step: Strategy) -> list[frozenset[Term]] | None:
-    """The signs of its rules, if it is `Try` of a choice among rules, or several such in turn."""
-    needs = []
-    for attempt in step.operands if isinstance(step, Compose) else [step]:
-        if not isinstance(attempt, Try):
-            return None
-        for rule in attempt.step.operands if isinstance(attempt.step, Choice) else [attempt.step]:
-            if not isinstance(rule, Rule | PythonRule):
-                return None
-            needs.append(signs_of(rule.left if isinstance(rule, Rule) else rule.pattern))
-    return needs
+    def _may_split(self, part: Strategy) -> bool:
+        is_parameter = isinstance(part, Ref) and part.name not in self.program.definitions
+        return is_parameter or (isinstance(part, SourceRule) and part.is_for_blocks)
 
 
 def _may_be_tag(pattern: Term) -> bool:

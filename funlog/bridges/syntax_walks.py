@@ -6,38 +6,32 @@ into these lists, so that one pass rewrites each occurrence in a block, and then
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import cached_property
 
-from funlog.combinators import All, Arguments, Id, IfThenElse
+from funlog.combinators import All, Arguments, Choice, Compose, Id, IfThenElse, Ref, Try
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Outcome, Stack
-from funlog.engine.strategy import Strategy
+from funlog.engine.strategy import Linker, Strategy
 from funlog.matching.variables import subpatterns
 from funlog.resources.depth import deep_recursion
+from funlog.rules.python_rule import PythonRule
+from funlog.rules.rule import Rule
 from funlog.terms import LIST, String, Term, compound, forms, subterms
 from funlog.terms.theory import operands
 
 
-def signs_of(pattern: Term) -> frozenset[Term]:
-    """Heads and strings that whatever matches the pattern must have somewhere."""
-    parts = subterms(pattern, lambda part: () if part.head is forms.EITHER else subpatterns(part))
-    return frozenset(
-        part.head or part
-        for part in parts
-        if isinstance(part, String) or (part.head is not None and not isinstance(part.head, forms.Marker))
-    )
-
-
 class Walk(Strategy):
-    """`needs` are the signs of each rule, if `step` leaves alone a term that matches none. Else it is None."""
+    """Once it is linked, `needs` has the signs of each rule, if `step` leaves alone a term that matches none."""
 
     step: Strategy
     is_top_down: bool
     needs: frozenset[frozenset[Term]] | None
 
-    def __init__(self, step: Strategy, is_top_down: bool, needs: Iterable[frozenset[Term]] | None) -> None:
-        self._set(step=step, is_top_down=is_top_down, needs=None if needs is None else frozenset(needs))
+    def __init__(self, step: Strategy, is_top_down: bool) -> None:
+        self._set(step=step, is_top_down=is_top_down, needs=None)
+
+    def linked(self, linker: Linker) -> Strategy:
+        return self._replace(step=_AlongBlock(linker.link(self.step)), needs=_needs(self.step, linker))
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:
         if self.needs is not None and not self._may_match(term, run.scratch.setdefault(id(self), {})):
@@ -77,7 +71,37 @@ class Walk(Strategy):
         return found
 
 
-class AlongBlock(Strategy):
+def _needs(step: Strategy, linker: Linker) -> frozenset[frozenset[Term]] | None:
+    """The signs of its rules, if it is `Try` of a choice among rules, or several such in turn."""
+    attempts = step.operands if isinstance(step, Compose) else [step]
+    waiting = [attempt.step for attempt in attempts if isinstance(attempt, Try)]
+    if len(waiting) < len(attempts):
+        return None
+    needs = set()
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, Rule | PythonRule):
+            needs.add(_signs(part.left if isinstance(part, Rule) else part.pattern))
+        elif isinstance(part, Choice):
+            waiting += part.operands
+        elif isinstance(part, Ref) and not linker.is_recursive(part.name):
+            waiting.append(linker.lookup(part.name, part.arguments, part.at))
+        else:
+            return None
+    return frozenset(needs)
+
+
+def _signs(pattern: Term) -> frozenset[Term]:
+    """Heads and strings that whatever matches the pattern must have somewhere."""
+    parts = subterms(pattern, lambda part: () if part.head is forms.EITHER else subpatterns(part))
+    return frozenset(
+        part.head or part
+        for part in parts
+        if isinstance(part, String) or (part.head is not None and not isinstance(part.head, forms.Marker))
+    )
+
+
+class _AlongBlock(Strategy):
     """`step`, and then the same in the lists that it has left at both ends of a block."""
 
     step: Strategy
@@ -90,7 +114,7 @@ class AlongBlock(Strategy):
 
 
 class _AtEnds(Frame):
-    def __init__(self, along: AlongBlock) -> None:
+    def __init__(self, along: _AlongBlock) -> None:
         self._along = along
 
     def unfold(self, term: Term, pending: Stack, run: Run) -> Outcome:

@@ -55,6 +55,7 @@ TRAVERSALS = [Innermost, Outermost, lambda step: TopDown(Try(step)), lambda step
         (x + y + z, "x + r___ :> 2 * Add(r)", [2 * y + 2 * z]),
         (x + y, "s_Add :> s^2", [(x + y) ** 2]),
         (x < y, "a_ < b_ :> b - a > 0", [y - x > 0]),
+        (x >= 1, "1 <= a_ :> a", [x]),
         (sp.Eq(x + 1, 3), "l_ + n_Number == r_ :> l == r - n", [sp.Eq(x, 2)]),
         ((x > 0) & (y > 0), "(y > 0) && a_ :> !a || z", [(x <= 0) | z]),
         (sp.Max(x, y), "Max(y, a_) :> Min(a, 1)", [sp.Min(x, 1)]),
@@ -179,8 +180,15 @@ def test_searches():
     with ThreadPoolExecutor(2) as executor:
         found = set(rewrites(p * y + p * z, Repeat(laws), search="breadth", executor=executor))
     assert found == {p * y + p * z, p * (y + z)}
-    with pytest.raises(LimitExceeded):
+    with pytest.raises(LimitExceeded, match="20 steps"):
         rewrite(f(x), Innermost("f(a_) :> f(a + 1)"), max_steps=20)
+
+
+def test_a_deep_expression():
+    nest = x
+    for _ in range(200):
+        nest = g(nest)
+    assert rewrite(nest, Innermost("g(a_) :> a + 1")) == x + 200
 
 
 def test_mistakes():

@@ -6,7 +6,7 @@ import ast
 from enum import IntEnum, auto
 from typing import Any
 
-from funlog.bridges.source.text import depth
+from funlog.bridges.source.text import outside_brackets
 
 
 class Level(IntEnum):
@@ -100,14 +100,8 @@ def needs_brackets(child: ast.AST, mask: str, parent: Any, field: str) -> bool:
         return True
     if isinstance(parent, ast.FormattedValue) and mask.startswith("{"):
         return True
-    is_bare_tuple = isinstance(child, ast.Tuple) and not _is_enclosed(mask)
+    is_bare_tuple = isinstance(child, ast.Tuple) and "," in outside_brackets(mask)
     return (Level.TUPLE if is_bare_tuple else level_of(child)) < level_due(child, parent, field)
-
-
-def _is_enclosed(mask: str) -> bool:
-    """`(a, b)` is, and `(a), (b)` is not."""
-    closings = [index for index, character in enumerate(mask[:-1]) if character == ")"]
-    return mask.startswith("(") and all(depth(mask[: index + 1]) > 0 for index in closings)
 
 
 def field_holding(parent: ast.AST, child: ast.AST) -> str:

@@ -8,6 +8,9 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from funlog.bridges.source.text import Origin, Text
+from funlog.resources.budget import charge
+
+_ITEMS_PER_NODE, _CHARACTERS_PER_ITEM = 64, 8
 
 
 class Unfit(Exception):
@@ -64,6 +67,7 @@ class Page:
             done = edit.end
         pieces.append(self.copy(text, done, end, setting, first_too=bool(pieces)))
         pieces = [piece for piece in pieces if piece]
+        charge(_ITEMS_PER_NODE + sum(map(len, pieces)) // _CHARACTERS_PER_ITEM)
         for index in range(1, len(pieces)):
             if f"_{pieces[index - 1][-1]}{pieces[index][0]}".isidentifier():  # as where `not(a)` loses its brackets
                 pieces[index - 1] += " "

@@ -19,7 +19,6 @@ from funlog.bridges.source.page import Edit, Page, Setting, Unfit
 from funlog.bridges.source.text import (
     Origin,
     Text,
-    depth,
     differences,
     expression_in,
     fields_of,
@@ -155,7 +154,7 @@ class Printer:
             span = group = span[0] + 1, span[1] - 1  # it shares the brackets of the call
         elif text is page.subject and not stays and page.origin_of(parent) != (holder, text):
             span = group  # the brackets go with what they held
-        setting = setting._replace(is_enclosed=setting.is_enclosed or depth(text.mask[start : span[0]]) > 0)
+        setting = setting._replace(is_enclosed=setting.is_enclosed or text.opens_bracket(start, span[0]))
         is_alike = stays and level_of(child) == level_of(old) and not isinstance(child, ast.Constant)
         if span != group or (is_alike and page.origin_of(parent) == (holder, text) and not _is_sole(child, parent)):
             return Edit(*span, partial(self._written, child, was, setting))
@@ -195,7 +194,7 @@ class Printer:
         has_comma = text.mask.startswith(",", text.code_after(last), text.span(old)[1])
         if has_comma and (not items or (isinstance(old, ast.Tuple) and len(spans) == 1)):
             last = text.code_after(last) + 1
-        setting = setting._replace(is_enclosed=setting.is_enclosed or depth(text.mask[start:first]) > 0)
+        setting = setting._replace(is_enclosed=setting.is_enclosed or text.opens_bracket(start, first))
         sign = f" {type(new.op).__name__.lower()}" if isinstance(new, ast.BoolOp) else ","
         separator = sign + " "
         if text is self._page.subject and setting.is_enclosed and text.begins_line(spans[-1][0]):

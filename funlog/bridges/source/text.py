@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import re
 import sys
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import accumulate
@@ -20,6 +20,7 @@ _CLOSING = {quote: re.compile(rf"(?:\\.|.)*?{quote}", re.DOTALL) for quote in ("
 _FORMATTED = re.compile(r"(?<!\w)(?:r?[ft]|[ft]r)\Z", re.IGNORECASE)
 _QUOTES_NEST = sys.version_info >= (3, 12)
 _SPACE = " \t\f\r\n\\"
+_BRACKET = re.compile(r"[][(){}]")
 _BLANKS = re.compile(r"[ \t\f]*")
 
 
@@ -96,13 +97,23 @@ def _written_fields(names: tuple[str, ...]) -> list[str]:
     return [name for name in names if name not in ("ctx", "kind", "type_comment")]
 
 
+def outside_brackets(mask: str) -> str:
+    """What is left of it without its brackets and all that is in them."""
+    places, depths = _depths(mask)
+    ends = [*places, len(mask)]
+    starts = [0, *[place + 1 for place in places]]
+    return "".join([mask[start:end] for start, end, depth in zip(starts, ends, depths, strict=True) if depth <= 0])
+
+
 def has_line_break(mask: str) -> bool:
-    """Whether it has one outside all brackets, which would end a statement."""
-    return any(depth(mask[: found.start()]) <= 0 for found in _LOGICAL_END.finditer(mask))
+    """Whether it has one that would end a statement."""
+    return bool(_LOGICAL_END.search(mask) and _LOGICAL_END.search(outside_brackets(mask)))
 
 
-def depth(mask: str) -> int:
-    return sum(map(mask.count, "([{")) - sum(map(mask.count, ")]}"))
+def _depths(mask: str) -> tuple[list[int], list[int]]:
+    """The places of the brackets, and how many are open before each and at the end."""
+    places = [found.start() for found in _BRACKET.finditer(mask)]
+    return places, [0, *accumulate(1 if mask[place] in "([{" else -1 for place in places)]
 
 
 class Text:
@@ -124,6 +135,10 @@ class Text:
     @property
     def comments(self) -> list[tuple[int, int]]:
         return self._masked[1]
+
+    @cached_property
+    def _brackets(self) -> tuple[list[int], list[int]]:
+        return _depths(self.mask)
 
     @cached_property
     def _lines(self) -> list[str]:
@@ -189,6 +204,11 @@ class Text:
                 break
             start, end = before - 1, after + 1
         return start, end
+
+    def opens_bracket(self, start: int, end: int) -> bool:
+        """Whether this part leaves one open."""
+        places, depths = self._brackets
+        return depths[bisect_left(places, end)] > depths[bisect_left(places, start)]
 
     def code_before(self, place: int) -> int:
         """Where the code before `place` ends."""

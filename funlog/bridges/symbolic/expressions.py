@@ -140,7 +140,8 @@ class Expressions(Bridge):
         symbols = [node for node in nodes.values() if isinstance(node, _SYMBOLS)]
         for symbol in sorted(symbols, key=lambda symbol: symbol != sympy.Symbol(symbol.name)):
             self._symbols.of(symbol, symbol.name, symbol)
-        self._has_order = any(node.is_commutative is False for node in nodes.values())
+        # Asked from the leaves up, SymPy need not recurse.
+        self._has_order = any(node.is_commutative is False for node in reversed(nodes.values()))
         own = self._classes.things.items()
         self._renamed = frozenset(head for head, cls in own if known_function(str(head)) not in (None, cls))
 

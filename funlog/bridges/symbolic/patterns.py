@@ -22,6 +22,10 @@ _HEAD_TESTS = {
     **{Symbol("Float"): Symbol("Real"), Symbol("MatAdd"): forms.PLUS, Symbol("MatMul"): forms.TIMES},
     **{Symbol("MatPow"): forms.POWER, Symbol("MatrixSymbol"): Symbol("Symbol"), Symbol("Tuple"): Symbol("List")},
 }
+_MIRRORED: dict[Term | None, Symbol] = {
+    **{forms.LESS: forms.GREATER, forms.LESS_EQUAL: forms.GREATER_EQUAL},
+    **{forms.GREATER: forms.LESS, forms.GREATER_EQUAL: forms.LESS_EQUAL},
+}
 _NUMBER_TESTS = frozenset(map(Symbol, ["Number", "Integer", "Rational", "Real"]))
 _MOST_FACTORS = 6  # of a product whose every selection of factors is tried as the ones that do not commute
 
@@ -71,6 +75,9 @@ class Patterns:
             return self._unknown(self._filled(literal))
         if not self._is_faithful(evaluated, literal):
             return self._unknown(self._filled(literal))
+        if evaluated.head in _MIRRORED and isinstance(evaluated.args[0], Number):  # Python makes 1 < x into x > 1
+            mirrored = _MIRRORED[evaluated.head](*reversed(evaluated.args))
+            return self._unknown(forms.EITHER(self._filled(evaluated), self._filled(mirrored)))
         if literal.head in _ARITHMETIC or evaluated.head is literal.head or not self._variables(literal):
             return evaluated
         # SymPy makes sin(b - a) into -sin(a - b) by the order of the names, which says nothing of the subject's.
