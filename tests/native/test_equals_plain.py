@@ -41,6 +41,8 @@ def compare(seed):
             move_after(patch, rng.choice([0, 0, rng.randint(0, in_python.reductions)]))
             if seed % 2:
                 strain(patch)
+            if not seed % 3:
+                patch.setattr("funlog.compiler.native.library._MOST_LINES_OPTIMISED", 0)
             found = outcome(subject, strategy, stats=in_both, **options)
         case = (made.rules, made.theory, strategy, subject, options["memo"])
         assert found == expected or (options["memo"] and is_limit(expected)), case

@@ -61,6 +61,8 @@ def test_endless_recursion(right, states):
 def test_the_step_limit_is_exact(states):
     DeclareRule(COUNT, "r")
     assert int(natively("c(1000000, 0)", max_steps=1_000_001)) == 500_000_500_000
+    natively("c(1000000, 0)", max_steps=999_999, stats=(stats := Stats()))
+    assert stats.reductions == 999_999
     assert natively("c(1000000, 0)", max_steps=1_000_000)[:2] == (
         LimitExceeded,
         "stopped at the limit of 1,000,000 steps",

@@ -49,8 +49,7 @@ class FunctionWriter:
         count = len(function.parameters)
         given = [f"%a{index}" if index < REGISTERS else code.load(Field.ARGUMENTS + index) for index in range(count)]
         room = code.binary("sub", code.stack_pointer(), code.load(Field.STACK_LIMIT))
-        with code.rarely(code.compare("slt", code.binary("or", room, code.load(Field.FUEL)), 0)):
-            code.ask(Request.POLL, function.number, given[:REGISTERS])
+        self._poll_if_negative(code.binary("or", room, code.load(Field.FUEL)), given)
         self._roots = dict(zip(function.parameters, self._loop.enter(given), strict=True))
         self._tree(lower(self._plan, function), stuck := code.label())
         code.block(stuck)
@@ -61,6 +60,10 @@ class FunctionWriter:
         code.increase(Field.FUEL, -1)
         code.leave(self._word(Place(form.REDEX)))
         self._loop.close()
+
+    def _poll_if_negative(self, value: Operand, arguments: Sequence[Operand]) -> None:
+        with self._code.rarely(self._code.compare("slt", value, 0)):
+            self._code.ask(Request.POLL, self._function.number, arguments)
 
     def _word(self, place: Place) -> Operand:
         code, function = self._code, self._function
@@ -200,7 +203,8 @@ class FunctionWriter:
         if done == len(body.premises):
             self._may_fail()
             code.increase(Field.FUEL, -1)
-            if self._counting:
+            if self._counting:  # a step beyond the limit is not to be counted
+                self._poll_if_negative(code.load(Field.FUEL), [self._roots[name] for name in self._function.parameters])
                 code.increase(code.vocabulary.counters[body.rule], 1)
             self._values(attempt).finish(body.result)
             return
