@@ -18,7 +18,7 @@ needs_llvmlite = pytest.mark.skipif(
 def move_after(patch, steps):
     """Every normalisation then moves at that step, and stays."""
     patch.setattr(machine, "_MOST_FUEL", 0 if steps < 100 else 15)
-    patch.setattr(policy, "PATIENCE", steps)
+    patch.setattr(policy.Backend, "patience", lambda _: steps)
     patch.setattr(policy, "_PRICE", -1000)
     patch.setattr(policy, "_TIME_TO_LOAD", 0)
     patch.setattr(

@@ -47,6 +47,14 @@ def test_machine_code_finds_where_a_memo_pays(last, value):
 
 
 @needs_llvmlite
+def test_a_later_call_starts_natively_if_the_last_was_long():
+    DeclareRule(LOOP, "r")
+    assert [int(natively(f"loop({turns}, 0)")) for turns in (10**7, 500)] == [2 * 10**7, 1000]
+    ApplyRule("loop(500, 0)", "Innermost(r)", stats=(stats := Stats()))
+    assert not stats.native
+
+
+@needs_llvmlite
 def test_a_rare_long_integer_does_not_end_the_native_run():
     DeclareRule([*LOOP, *FIB, "go(0, k_) :> k", "go(n_, k_) :> go(n - 1, add(k, loop(10000, n)))"], "r")
     assert int(natively(f"go(10000, {2**100})")) == 2**100 + 20000 * 10000 + 10000 * 10001 // 2

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 from funlog.compiler.innermost.functions import Variant
 from funlog.compiler.innermost.machine import Handover, Machine
 from funlog.compiler.innermost.plan import Plan
-from funlog.compiler.native import policy
 from funlog.compiler.native.coverage import Circle, GiveUp
+from funlog.compiler.native.policy import Backend, Progress
 from funlog.engine.run import Run
 from funlog.errors import EvaluationError, LimitExceeded
 from funlog.terms import Term
@@ -34,7 +34,7 @@ class Normaliser:
         self._plan = plan
         self._counting = counting
         self._idle: dict[tuple[bool, bool], list[Machine]] = {}
-        self._backend = policy.Backend(plan, counting)
+        self._backend = Backend(plan, counting)
 
     def normal_form(self, term: Term, run: Run, watch: bool) -> Term | None:
         """With `watch`, None if the steps go round in a circle."""
@@ -54,7 +54,7 @@ class Normaliser:
 class _Tiers:
     """For one run. `lend` gives a machine: one to start with, and one for the functions that have no machine code."""
 
-    def __init__(self, backend: policy.Backend, lend: Callable[[], Machine], run: Run) -> None:
+    def __init__(self, backend: Backend, lend: Callable[[], Machine], run: Run) -> None:
         self._backend = backend
         self._lend = lend
         self._run = run
@@ -62,13 +62,14 @@ class _Tiers:
         self._machine.on_refuel = self._on_refuel
         self._helper: Machine | None = None
         self._session: Session | None = None
-        self._progress: policy.Progress | None = None
+        self._progress: Progress | None = None
         self._outcome: Term | BaseException | None = None
         self._is_waiting = False  # the session is in the middle of the present term
 
     def normal_form(self, term: Term) -> Term | None:
-        self._term, self._progress, self._native_steps = term, None, self._run.budget.steps
-        self._due = self._machine.steps + policy.PATIENCE if self._run.native else inf
+        self._term, self._progress = term, None
+        self._steps_before = self._native_steps = self._run.budget.steps
+        self._due = self._machine.steps + self._backend.patience() if self._run.native else inf
         try:
             return self._machine.run(term, self._run)
         except Handover:
@@ -94,7 +95,7 @@ class _Tiers:
 
     def _on_refuel(self) -> None:
         if self._machine.steps >= self._due:
-            self._progress = self._progress or policy.Progress(self._backend, self._machine)
+            self._progress = self._progress or Progress(self._backend, self._machine)
             moves = self._progress.favours_moving(self._run.budget)
             self._due = self._progress.next_review()
             if moves:
@@ -143,6 +144,8 @@ class _Tiers:
             self._session.begin(self._term)
         result = self._session.go_on(self._progress.is_ahead)
         self._is_waiting = result is None
+        if result is not None:
+            self._progress.ended_natively(self._run.budget.steps - self._steps_before)
         return result
 
     def _python_may_succeed(self, error: BaseException) -> bool:

@@ -17,9 +17,10 @@ if TYPE_CHECKING:
     from funlog.compiler.innermost.plan import Function, Plan
     from funlog.compiler.native.library import Library
 
-PATIENCE = 1024  # steps; a normalisation is not even timed before
+_PATIENCE = 1024  # steps; a normalisation is not even timed before
 
 _PRICE = 0.15  # a run waits about as long as loading the compiler takes, so that neither choice can be far wrong
+_PRICE_OF_A_FUNCTION = 0.002
 _PRICE_OF_A_RULE = 0.0005
 _DOUBT = 5  # the price is so many times higher if a function that was called has to stay in Python
 _SPEED_UP = 400  # a memo that saves more is as good as machine code
@@ -41,7 +42,8 @@ class Backend:
     """What all runs of one set of rules share.
 
     `unaided` is the time of long normalisations, less what the memo has made up for. `credit` is how far machine
-    code may still fall behind Python.
+    code may still fall behind Python. If the last normalisation that moved was long, the next one moves at once, and
+    `known_pace` is the time that a step took in Python.
     """
 
     def __init__(self, plan: Plan, counting: bool) -> None:
@@ -49,13 +51,16 @@ class Backend:
         self._counting = counting
         self._is_missing = self._is_hopeless = False
         self.library: Library | None = None
-        self.unaided = self.credit = 0.0
+        self.unaided = self.credit = self.known_pace = 0.0
+
+    def patience(self) -> int:
+        return 0 if self.known_pace else _PATIENCE
 
     def is_ready(self, called: set[Function], budget: Budget) -> bool:
         """Loads the compiler when it has been earned."""
         if self.library or self._is_hopeless:
             return self.library is not None
-        price = _PRICE + _PRICE_OF_A_RULE * sum(len(function.rules) for function in called)
+        price = _PRICE + sum(_PRICE_OF_A_FUNCTION + _PRICE_OF_A_RULE * len(function.rules) for function in called)
         if self.unaided < price or budget.seconds_left() < _TIME_TO_LOAD:
             return False
         covered = list(map(is_covered, called))
@@ -90,17 +95,18 @@ class Backend:
 
 
 class Progress:
-    """Follows one normalisation, from the time when it has taken `PATIENCE` steps in Python."""
+    """Follows one normalisation, once the patience for it has run out."""
 
     def __init__(self, backend: Backend, machine: Machine) -> None:
         self._backend = backend
         self._machine = machine
         self._steps, self._saved, self._time = machine.steps, machine.saved, thread_time()
         self._steps_timed, self._seconds, self._calls = 0, 0.0, backend.python_calls()
+        self._pace, backend.known_pace = backend.known_pace, 0.0
         backend.credit = min(backend.credit, _CREDIT)
 
     def next_review(self) -> int:
-        return self._steps + max(PATIENCE, self._steps_timed // 16)
+        return self._steps + max(_PATIENCE, self._steps_timed // 16)
 
     def favours_moving(self, budget: Budget) -> bool:
         backend, machine, now = self._backend, self._machine, thread_time()
@@ -110,7 +116,10 @@ class Progress:
         self._seconds += seconds
         calls = backend.python_calls() - self._calls
         self._calls += calls
-        if self._seconds >= _SLOWEST_STEP * self._steps_timed or calls * _STEPS_PER_CALL > steps:
+        if not steps:
+            return bool(self._pace)
+        self._pace = self._seconds / self._steps_timed
+        if self._pace >= _SLOWEST_STEP or calls * _STEPS_PER_CALL > steps:
             return False
         aid = min(saved, 2**64) / _SPEED_UP / steps
         backend.unaided = max(0.0, backend.unaided + seconds * (1 - aid))
@@ -119,6 +128,10 @@ class Progress:
 
     def is_ahead(self, steps: int, seconds: float) -> bool:
         """Takes note of what machine code has done since it was last asked."""
-        self._backend.credit += steps * self._seconds / self._steps_timed / _LEAST_SPEED_UP - seconds
+        self._backend.credit += steps * self._pace / _LEAST_SPEED_UP - seconds
         self._time = thread_time()
         return self._backend.credit > 0
+
+    def ended_natively(self, steps: int) -> None:
+        if steps > 2 * _PATIENCE and self._backend.credit > 0:
+            self._backend.known_pace = self._pace
