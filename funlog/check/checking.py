@@ -33,15 +33,15 @@ def examine(rules: list[tuple[Elementary, bool]], program: Program, only: Questi
     if only not in (None, *QUESTIONS):
         raise FunLogError(f"unknown question {only!r}", mend='write only="termination" or only="confluence"')
     asked = [only] if only else list(QUESTIONS)
-    verdicts: dict[Question, Verdict] = {}
+    verdicts: dict[str, Verdict] = {}
     shadowed: list[Shadow] = []
     stop = None
     try:
         with budget:
             book = Rulebook(rules, program, budget)
             methods = _methods(book)
-            shadowing = _collecting(book, shadowed)
-            race({None: [(shadowing, 1.0)], **{question: methods[question] for question in asked}}, verdicts, budget)  # type: ignore[misc]
+            chosen: dict[str, list[tuple[Search, float]]] = {question: methods[question] for question in asked}
+            race({"shadowed": [(_collecting(book, shadowed), 1.0)], **chosen}, verdicts, budget)
     except LimitExceeded as error:
         stop = f"The search {error.problem}."
     except OUTGROWN:
@@ -53,8 +53,10 @@ def examine(rules: list[tuple[Elementary, bool]], program: Program, only: Questi
         if stop and verdict.answer is None and question in verdicts:
             verdict = verdict._replace(details=[*verdict.details, stop])
         verdicts[question] = verdict
-    wording = Wording(program)
-    return Report(len(rules), verdicts.get("termination"), verdicts.get("confluence"), shadowed, wording)
+    termination, confluence = map(verdicts.get, QUESTIONS)
+    if termination and confluence and confluence.details == [termination.reason, *termination.details]:
+        confluence = confluence._replace(details=())  # the proof of termination is given once
+    return Report(len(rules), termination, confluence, shadowed, Wording(program))
 
 
 def _collecting(book: Rulebook, shadowed: list[Shadow]) -> Search:
@@ -68,7 +70,7 @@ def _methods(book: Rulebook) -> dict[Question, list[tuple[Search, float]]]:
     stepper = Stepper(book)
     termination, premise = tee(termination_proof(book))
     proofs = [general_proof(book, premise)]
-    if book.all_first_order and all(rule.is_rule for rule in book.first_order.rules):
+    if book.is_term_rewriting_system:
         proofs = [by_termination(book, premise), without_termination(book)]
     return {
         "termination": [(loop_search(book, stepper), 1.0), (termination, 2.0)],

@@ -81,10 +81,12 @@ class Report:
             name = self._wording.rule
             lines += [
                 "shadowed:",
-                "  If the rules are tried in this order and the first that fits is taken, these never are:",
+                "  A strategy that takes the first rule that fits never gets to these:",
             ]
-            shown = [f"{name(rule)}, since {name(by)} comes first" for rule, by in self.shadowed[: _MOST_SHADOWS + 1]]
-            lines += [f"    {line}" for line in listed(shown + [""] * (len(self.shadowed) - len(shown)), _MOST_SHADOWS)]
+            shown = listed(
+                self.shadowed, lambda one: f"{name(one.rule)}, since {name(one.by)} comes first", _MOST_SHADOWS
+            )
+            lines += [f"    {line}" for line in shown]
         return "\n".join(lines)
 
     def _drawn(self, witness: Loop | Conflict | None) -> Iterator[str]:

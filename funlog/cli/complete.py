@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from funlog.check.completion.problem import Problem
-from funlog.check.completion.search import DEFAULT_SECONDS, Unorientable, completed, cost
+from funlog.check.completion.search import DEFAULT_SECONDS, Unorientable, completed
 from funlog.check.completion.writing import StateNotation, file_lines
 from funlog.check.rules.gathering import program_in
 from funlog.combinators import Ref
@@ -30,15 +30,17 @@ def configure(parser: ArgumentParser) -> None:
 
 
 class _Session(Session):
+    problem: Problem
+
     def options(self, search: Search) -> Options:
-        return super().options(search) | Options(cost=cost)
+        return super().options(search) | Options(cost=self.problem.cost)
 
 
 def execute(arguments: Namespace) -> int:
     with _Session(arguments) as session:
         with session.budget:
             program = program_in(arguments.path)
-            problem = Problem([Ref(label) for label in arguments.labels] or program, program=program)
+            problem = session.problem = Problem([Ref(label) for label in arguments.labels] or program, program=program)
         run = partial(session.results, program=Program(), search="best", notation=StateNotation(program.notation))
         try:
             result = completed(problem, run)

@@ -95,7 +95,7 @@ def test_examples(run, name, expected):
     [
         ("fl", (ROOT / "examples/groups.fl").read_text(encoding="utf-8"), "group", "i(i(2) * i(3))", "3 * 2"),
         ("ari", GROUP_ARI, "rules", "(* a (i a))", "e"),
-        ("rec", MONOID_REC, "rules", "g(g(z))", "f(f(f(f(z))))"),
+        ("rec", MONOID_REC, "rules", "f(g(f(z)))", "g(g(z))"),
     ],
     ids=["fl", "ari", "rec"],
 )

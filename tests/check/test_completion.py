@@ -28,7 +28,6 @@ from funlog.check.completion import (
     Problem,
     Simplify,
     Unorientable,
-    cost,
 )
 from funlog.unify import FirstOf
 
@@ -56,6 +55,10 @@ def test_the_axioms_of_groups_give_the_ten_rules():
 @pytest.mark.parametrize("equation", ["a :> f(a)", "a == f(a)", ("a", "f(a)"), ("f(a)", "a")])
 def test_the_direction_of_an_equation_does_not_count(equation):
     assert [str(rule) for rule in complete([equation])] == ["(f(a) :> a)"]
+
+
+def test_equations_keep_their_direction_where_they_can():
+    assert "(flip(up) :> down)" in map(str, complete(["flip(flip(x_)) == x_", "flip(up) == down"]))
 
 
 def test_a_variable_may_be_on_the_right_alone():
@@ -98,7 +101,7 @@ def test_what_is_no_first_order_equation_is_refused(equation, why):
 def test_it_can_be_stepped_traced_and_varied():
     problem = Problem(["f(f(x_)) == g(x_)"])
     assert len(ApplyRuleList(ApplyRule(problem.start, Simplify), Orient)) == 2
-    derivation = next(derivations(problem.start, Complete, search="best", cost=cost))
+    derivation = next(derivations(problem.start, Complete, search="best", cost=problem.cost))
     assert {"Simplify", "Orient", "Deduce", "Finish"} <= {step.label for step in derivation.steps}
     tidy = Exhaust(FirstOf(Collapse, Deduce, Simplify, Delete))
     variant = next(results(problem.start, tidy >> Repeat(Orient >> tidy, Finish), search="breadth"))

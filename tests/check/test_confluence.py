@@ -44,6 +44,7 @@ def test_rules_that_need_the_stronger_methods():
         (["a :> b", "b :> a", "a :> c", "b :> d"], {}, "no rule can rewrite"),
         (["a :> b", "a :> c", "b :> b", "c :> c"], {}, "finitely many"),
         (["a :> f(a)", "a :> g(a)"], {}, "no step can change"),
+        (["a :> f(b)", "a :> f(c)", "f(x_) :> h(f(x))", "h(h(x_)) :> x"], {}, "grammar"),
         (["f(x_, x_) :> a", "f(x_, g(x_)) :> b", "c :> g(c)"], {}, "no rule can rewrite"),
         (["[x___, a, b, y___] :> [x, c, y]", "[x___, b, a, y___] :> [x, d, y]"], {}, "no rule can rewrite"),
         (["f(x___, y_, z___) :> y"], {}, "no rule can rewrite"),

@@ -14,7 +14,7 @@ from funlog.check.completion.inferences import (
     Tidy,
 )
 from funlog.check.completion.problem import Problem
-from funlog.check.completion.search import Unorientable, cost
+from funlog.check.completion.search import Unorientable
 from funlog.program import Language, by_name
 
 __all__ = [
@@ -30,7 +30,6 @@ __all__ = [
     "Simplify",
     "Tidy",
     "Unorientable",
-    "cost",
 ]
 
 LANGUAGE = Language(strategies=by_name(Inference))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Generator
 
 from funlog.check.completion.problem import Equations, Problem
-from funlog.check.completion.search import DEFAULT_SECONDS, completed, cost
+from funlog.check.completion.search import DEFAULT_SECONDS, completed
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Strategy
-from funlog.launch.start import start_run
+from funlog.launch.start import Options, start_run
 from funlog.program import Program
 from funlog.resources.budget import Budget
 from funlog.rules.rule import Rule
@@ -33,11 +33,11 @@ def complete(
         max_steps, timeout: budgets, in inferences and in seconds; past one, LimitExceeded is raised
         stats: a Stats() that gets the counts of each inference rule
     """
-    budget = Budget(max_steps, timeout)
+    with Budget(max_steps, timeout) as budget:
+        problem = Problem(equations, program=program)
 
     def run(start: Term, strategy: Strategy) -> Generator[Term, None, None]:
-        return start_run(start, strategy, program=Program(), budget=budget, stats=stats, search="best", cost=cost)[1]
+        options = Options(program=Program(), stats=stats, search="best", cost=problem.cost)
+        return start_run(start, strategy, budget=budget, **options)[1]
 
-    with budget:
-        problem = Problem(equations, program=program)
     return problem.rules(completed(problem, run))

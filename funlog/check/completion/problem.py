@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from funlog.check.completion import states
-from funlog.check.first_order.terms import Pair, Values, substitute, variables
+from funlog.check.first_order.terms import Pair, Values, size, substitute, variables
 from funlog.check.rules.gathering import OpenRule, as_rule, rules_of
 from funlog.check.rules.rulebook import Rulebook
-from funlog.check.rules.sketches import OPAQUE, built, is_special, parts
+from funlog.check.rules.sketches import OPAQUE, built, has_special, parts
 from funlog.check.rules.wording import short_names
 from funlog.engine.strategy import Elementary, StrategyLike
 from funlog.errors import FunLogError, RuleError
@@ -19,9 +19,11 @@ from funlog.resources.budget import Budget
 from funlog.rules.rule import Rule
 from funlog.syntax.reader import read_term
 from funlog.terms import LIST, Symbol, Term, Variable, forms, subterms, transform
-from funlog.unify.theories import is_sequence
+from funlog.unify.theories import Terms, is_sequence
 
 Equations: TypeAlias = "StrategyLike | Program | Sequence[StrategyLike | Term | tuple[object, object]]"
+
+_COST_OF_TURNING = 30  # an equation keeps its written direction if that does nearly as well
 
 
 class Problem:
@@ -31,9 +33,21 @@ class Problem:
         self.program = program = equations if isinstance(equations, Program) else program_or_default(program)
         self.equations = list(_equations(Rulebook(_as_rules(equations, program), program, Budget())))
         self.start = states.start(self.equations, states.first_orders(self.equations))
+        self._turned: dict[Terms, int] = {}
         self.functions = program.environment.functions.keys() | LAZY_FORMS.keys()
         self._symbols = {part.head or part for given in self.equations for part in parts(*given[:2])}
         self._symbols.update(getattr(program.notation, "functions", ()))
+
+    def cost(self, term: Term) -> int:
+        """How unpromising a state is. A completion that goes astray makes ever more and ever larger rules."""
+        if (state := states.State.of(term)) is None:
+            return 0
+        if state.orders not in self._turned:  # how many equations these orders cannot orient as they are written
+            orders = list(map(states.order_of, state.orders))
+            kept = [any(order.orienting(left, right) for order in orders) for left, right, _ in self.equations]
+            self._turned[state.orders] = kept.count(False)
+        turned = self._turned[state.orders]
+        return sum(map(size, state.rules + state.postponed)) + len(state.waiting) + _COST_OF_TURNING * turned
 
     def pairs(self, result: Term) -> list[Pair]:
         """The rules of a result of `Finish`, with short names for their variables."""
@@ -57,7 +71,7 @@ def _equations(book: Rulebook) -> Iterable[Pair]:
         problem = None
         if OPAQUE in parts(right):
             problem = "this rule calls a function, or is too large"
-        elif not sketch.is_unconditional or any(map(is_special, parts(right))):
+        elif not sketch.is_unconditional or has_special(right):
             problem = "this rule has a guard, a condition, or a pattern that is more than symbols and variables"
         elif any(map(is_sequence, variables(left))):
             problem = "this rule has a sequence variable"

@@ -29,14 +29,6 @@ class Unorientable(FunLogError):
     """Completion failed: in every order that was tried, an equation was left that cannot be made a rule."""
 
 
-def cost(term: Term) -> float:
-    """How unpromising a state is. A completion that goes astray makes ever more and ever larger rules."""
-    state = states.State.of(term)
-    if state is None:
-        return 0
-    return sum(map(size, state.rules + state.postponed)) + len(state.waiting)
-
-
 def completed(problem: Problem, runner: Runner) -> Term:
     """The first complete system that `Complete` finds. If a branch has failed by the time of a limit, that is told."""
     stuck: list[Term] = []

@@ -9,7 +9,9 @@ from itertools import combinations, islice
 
 from more_itertools import roundrobin, unique_everseen
 
-from funlog.check.confluence.general import critical_pairs
+from funlog.check.confluence.criteria import joining_rules
+from funlog.check.confluence.critical import critical_pairs
+from funlog.check.confluence.grammars import Grammar
 from funlog.check.first_order.overlaps import overlaps
 from funlog.check.first_order.system import HOLE, fits, merged
 from funlog.check.first_order.terms import LARGEST, OUTGROWN, size, substitute, variables, with_args
@@ -17,19 +19,27 @@ from funlog.check.rules.gathering import OpenRule
 from funlog.check.rules.rulebook import Rulebook
 from funlog.check.verdicts import Search, Verdict
 from funlog.check.witnesses.exploring import Reach
-from funlog.check.witnesses.samples import Sampler
+from funlog.check.witnesses.samples import Sampler, compared
 from funlog.check.witnesses.shrinking import shrunk
 from funlog.check.witnesses.steps import Conflict, Step, Stepper, Unclear
-from funlog.terms import Term
+from funlog.terms import Term, integer
 
 # For each round: how many samples are tried, and how many terms are explored from each.
-_ROUNDS = ((200, 12), (600, 60), (30, 600))
+_MODEST_SEARCH = 60
+_ROUNDS = ((200, 12), (600, _MODEST_SEARCH), (30, 600))
 _TERMS_PER_ROUND = 4000
+_PEAKS_BEFORE_SAMPLES = 40
+_TERMS_WITH_GRAMMARS = 9
+_PRECISIONS = (0, 12)
 _MOST_CAPS = 80
 _LONGEST_WAY = 3000
 
 _NORMAL = "This term has two different results that no rule can rewrite."
 _CLOSED = "This term has two results that lead only to finitely many terms, and to none in common."
+_REGULAR = (
+    "This term has two results that cannot meet: all that each can lead to fits a tree grammar,"
+    " and no term fits both grammars."
+)
 _STABLE = "This term has two results that differ at a place which no step can change."
 
 
@@ -43,31 +53,31 @@ def conflict_search(book: Rulebook, stepper: Stepper) -> Search:
         enough = finder.explored + (_TERMS_PER_ROUND * 10 if book.all_first_order else _TERMS_PER_ROUND)
         for start in unique_everseen(_starts(book, stepper, samples)):
             if start is not None and (found := finder.conflict_from(most, start)):
-                yield shrunk(*found, partial(finder.conflict_from, min(most, 60)), stepper.constants[0], book.theory)
+                yield shrunk(
+                    *found, partial(finder.conflict_from, min(most, _MODEST_SEARCH)), stepper.constants[0], book.theory
+                )
             if finder.explored > enough + 10 * len(book.sketches):
                 break
             yield None
+        if (samples, most) == _ROUNDS[0] and book.is_term_rewriting_system:
+            yield from finder.by_grammars()
 
 
 def _starts(book: Rulebook, stepper: Stepper, samples: int) -> Iterator[Term | None]:
     """The critical pairs' own terms come first, since they make the plainest witnesses."""
     system = book.first_order
-    if book.all_first_order:
-        peaks: Iterator[Term | None] = (
-            pair.peak for pair in overlaps(system.rules, system) if pair.inner is not pair.outer
-        )
-    else:
-        peaks = (pair.peak if pair and pair.is_whole else None for pair in critical_pairs(book))
-    drawn = Sampler(book, stepper.constants).samples(samples + 2 * len(book.sketches))
-    starts = (peak and _ground(peak, book, stepper) for peak in peaks)
-    yield from islice(starts, 40)
-    yield from roundrobin(starts, drawn)
+    pairs = overlaps(system.rules, system) if book.all_first_order else critical_pairs(book)
+    peaks = (None if pair is None else _ground(pair.peak, (pair.inner, pair.outer), book, stepper) for pair in pairs)
+    yield from islice(peaks, _PEAKS_BEFORE_SAMPLES)
+    yield from roundrobin(peaks, Sampler(book, stepper.constants).samples(samples + 2 * len(book.sketches)))
 
 
-def _ground(term: Term, book: Rulebook, stepper: Stepper) -> Term | None:
-    if size(term) > LARGEST or len(variables(term)) >= len(stepper.constants):
+def _ground(peak: Term, results: tuple[Term, Term], book: Rulebook, stepper: Stepper) -> Term | None:
+    if results[0] is results[1] or size(peak) > LARGEST or len(variables(peak)) >= len(stepper.constants):
         return None
-    return book.theory.canonical(substitute(term, stepper.grounding(term)))
+    numeric = compared(*results)
+    numbers = {variable: integer(value) for value, variable in enumerate(variables(peak), 1) if variable in numeric}
+    return book.theory.canonical(substitute(peak, {**stepper.grounding(peak), **numbers}))
 
 
 class _Finder:
@@ -96,6 +106,24 @@ class _Finder:
             return None
         return self._confirmed(_STABLE, start, (Step(rule, (), one),), (Step(rule, (), other),))
 
+    def by_grammars(self) -> Search:
+        """Looks at the first few results of each overlap that does not close."""
+        book, system = self._book, self._book.first_order
+        for pair in islice(overlaps(system.rules, system), _PEAKS_BEFORE_SAMPLES):
+            start = _ground(pair.peak, (pair.inner, pair.outer), book, self._stepper)
+            if start is not None and joining_rules(pair.inner, pair.outer, system) is None:
+                reach = Reach(start, self._stepper, _TERMS_WITH_GRAMMARS)
+                for precision in _PRECISIONS:
+                    grammars: dict[Term, Grammar] = {}
+                    for term in list(reach.terms)[1:_TERMS_WITH_GRAMMARS]:
+                        with suppress(*OUTGROWN):
+                            grammars[term] = Grammar(term, system, precision)
+                        yield None
+                    for (term, grammar), (other, other_grammar) in combinations(grammars.items(), 2):
+                        if not grammar.meets(other_grammar):
+                            yield self._confirmed(_REGULAR, start, reach.way_to(term), reach.way_to(other))
+            yield None
+
     def _search(self, start: Term, most: int) -> Verdict | None:
         reach = Reach(start, self._stepper, most)
         self.explored += len(reach.terms)
@@ -104,7 +132,7 @@ class _Finder:
         for reason, first, second in self._apart(reach):
             if verdict := self._confirmed(reason, start, reach.way_to(first), reach.way_to(second)):
                 return verdict
-        return self._by_normal_forms(start) if most > 100 else None
+        return self._by_normal_forms(start) if most > _MODEST_SEARCH else None
 
     def _apart(self, reach: Reach) -> Iterator[tuple[str, Term, Term]]:
         normal = [term for term, steps in reach.successors.items() if not steps]

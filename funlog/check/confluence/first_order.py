@@ -17,7 +17,7 @@ from funlog.check.first_order.terms import OUTGROWN, Pair
 from funlog.check.orders.logic import Undecided
 from funlog.check.rules.rulebook import Rulebook
 from funlog.check.rules.wording import listed
-from funlog.check.termination.proof import WITHOUT_SOLVER, first_order_proof
+from funlog.check.termination.first_order import WITHOUT_SOLVER, first_order_proof
 from funlog.check.termination.unfolding import recurring_chains
 from funlog.check.verdicts import Search, Verdict, gathered
 from funlog.errors import counted
@@ -27,7 +27,9 @@ _MOST_RULES_TO_VARY = 60
 _CHAINS_BEFORE_A_PROOF = 30
 _TURNS_FOR_TERMINATION = 12
 _SOLVER_SECONDS = 1.0
+_MOST_SHOWN = 20
 
+ONLY_LOCALLY = "The results of each overlap meet again, but that is enough only for rules that are known to terminate."
 _VARIED = (
     "These rules make the same terms equal as yours, and their steps can be made with yours."
     " So it is enough that they are confluent."
@@ -42,10 +44,8 @@ def newman(pairs: int, termination: Verdict) -> Verdict:
     return Verdict(True, f"{reason} By Newman's lemma, that is enough.", [termination.reason, *termination.details])
 
 
-def overlap_lines(pair: Overlap, book: Rulebook) -> list[str]:
-    peak, inner, outer = book.wording.terms(pair.peak, pair.inner, pair.outer)
-    by_inner, by_outer = [book.wording.rules([rule.origin]) for rule in (pair.inner_steps[0][0], pair.rule)]
-    return [peak, f"├─ {by_inner} → {inner}", f"└─ {by_outer} → {outer}"]
+def _lines(pair: Overlap, book: Rulebook) -> list[str]:
+    return book.wording.overlap(pair[:3], [pair.inner_steps[0][0].origin, pair.rule.origin])
 
 
 def by_termination(book: Rulebook, termination: Search) -> Search:
@@ -73,7 +73,7 @@ def without_termination(book: Rulebook) -> Search:
         yield None
         if joining_rules(pair.inner, pair.outer, system) is None:
             yield Verdict(
-                None, "The results of this overlap were not seen to meet, nor shown not to:", overlap_lines(pair, book)
+                None, "The results of this overlap were not seen to meet, nor shown not to:", _lines(pair, book)
             )
             return
     yield _obstacle(pairs, book)
@@ -81,20 +81,19 @@ def without_termination(book: Rulebook) -> Search:
     for varied in variants(system, pairs) if len(system.rules) <= _MOST_RULES_TO_VARY else ():
         with suppress(*OUTGROWN):
             if verdict := (yield from _proof(varied, book, by_newman=True)):
-                rules = listed([book.wording.pair(rule._replace(origin=None)) for rule in varied.rules], 20)
+                rules = listed(varied.rules, book.wording.pair, _MOST_SHOWN)
                 yield Verdict(True, _VARIED, [*rules, verdict.reason, *verdict.details])
 
 
 def _obstacle(pairs: list[Overlap], book: Rulebook) -> Verdict:
-    reason = "The results of each overlap meet again, but that is enough only for rules that are known to terminate."
     repeating = [rule.origin for rule in book.first_order.rules if not is_left_linear([rule])]
     if repeating:
         return Verdict(
-            None, f"{reason} The other methods stop at a repeated variable in {book.wording.rules(repeating)}."
+            None, f"{ONLY_LOCALLY} The other methods stop at a repeated variable in {book.wording.rules(repeating)}."
         )
     open_pair = next(pair for pair in pairs if by_closed_pairs(book.first_order, [pair]) is None or pair is pairs[-1])
     advice = [] if book.solver.is_installed else [WITHOUT_SOLVER]
-    return Verdict(None, f"{reason} The other methods stop at this one:", overlap_lines(open_pair, book) + advice)
+    return Verdict(None, f"{ONLY_LOCALLY} The other methods stop at this one:", _lines(open_pair, book) + advice)
 
 
 def _proof(system: System, book: Rulebook, *, by_newman: bool = False) -> _Attempt:
@@ -136,7 +135,7 @@ def _by_closing_rules(system: System, peaks: list[Overlap], book: Rulebook) -> _
     if (verdict := (yield from _proof(closing, book, by_newman=True))) is None:
         return None
     reason = "No left side repeats a variable, and these rules alone make the results of all overlaps meet."
-    lines = listed([book.wording.pair(rule) for rule in closing.rules], 20)
+    lines = listed(closing.rules, book.wording.pair, _MOST_SHOWN)
     ending = "So it is enough that they are confluent (a closing subsystem, after Shintani and Hirokawa)."
     return Verdict(True, f"{reason} {ending}", [*lines, verdict.reason, *verdict.details])
 
@@ -160,4 +159,4 @@ def _by_labels(system: System, peaks: list[Overlap], book: Rulebook, *, parallel
         " side's label (van Oostrom's decreasing diagrams)."
     )
     lines = [f"{one}, {other}: {book.wording.pair(rule)}" for rule, (one, other) in found.items()]
-    return Verdict(True, reason, listed(lines, 20))
+    return Verdict(True, reason, listed(lines, most=_MOST_SHOWN))

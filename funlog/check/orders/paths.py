@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from funlog.check.first_order.terms import Pair, variables
@@ -13,6 +13,8 @@ from funlog.terms import Term, Variable
 Ranking: TypeAlias = frozenset[tuple[Term, Term]]
 # A comparison holds under any one of these additions to the ranking.
 _Ways: TypeAlias = list[Ranking]
+
+MOST_RULES = 80  # for which a path order is looked for
 
 _ALWAYS: _Ways = [frozenset()]
 _MOST_WAYS = 6
@@ -47,8 +49,10 @@ class Order(NamedTuple):
         return sorted(below, key=lambda symbol: (-below[symbol], symbol))
 
 
-def path_order(rules: Iterable[Pair]) -> Order | None:
+def path_order(rules: Sequence[Pair]) -> Order | None:
     """A path order with each left side above its right side. It may miss one."""
+    if len(rules) > MOST_RULES:
+        return None
     orders = [Order(), Order(from_right=True)]
     for left, right, _ in rules:
         orders = fewest(wider for order in orders for wider in order.orienting(left, right))[:_MOST_ORDERS]

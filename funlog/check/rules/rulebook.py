@@ -92,6 +92,11 @@ class Rulebook:
         return not self.theory.identities and all(map(self.is_first_order, self.sketches))
 
     @cached_property
+    def is_term_rewriting_system(self) -> bool:
+        """In the strict sense of the textbooks."""
+        return self.all_first_order and all(rule.is_rule for rule in self.first_order.rules)
+
+    @cached_property
     def symbols(self) -> set[Term]:
         """All that the rules mention, or their file declares."""
         terms = [term for one in self.sketches for term in (one.left, one.right, *one.guards)]

@@ -94,6 +94,10 @@ def is_special(term: Term) -> bool:
     return isinstance(term.head, forms.Marker) or term.head is CALL or term is OPAQUE
 
 
+def has_special(term: Term) -> bool:
+    return any(map(is_special, parts(term)))
+
+
 def stretches(term: Term, theory: Theory) -> bool:
     """Whether its arguments need not pair off in order with those of a term that it matches."""
     return not theory.is_free(term.head) or any(map(is_sequence, term.args))

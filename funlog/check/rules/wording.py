@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from itertools import count
+from typing import TypeVar
 
 from funlog.check.first_order.terms import Pair, Values, substitute, variables
 from funlog.engine.strategy import Elementary
@@ -12,6 +13,8 @@ from funlog.errors import printable
 from funlog.program import Program
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Symbol, Term, Variable, forms
+
+T = TypeVar("T")
 
 _LONGEST_TERM = 160
 _LONGEST_RULE = 60
@@ -23,9 +26,11 @@ def short_names(taken: Container[Term] = ()) -> Iterator[str]:
     return (name for name in names if Symbol(name) not in taken)
 
 
-def listed(items: Sequence[str], most: int = _MOST_LISTED) -> list[str]:
+def listed(items: Sequence[T], spell: Callable[[T], str] = str, most: int = _MOST_LISTED) -> list[str]:
     """The first few, and a line for the rest."""
-    return list(items) if len(items) <= most + 1 else [*items[:most], f"and {len(items) - most:,} more"]
+    if len(items) <= most + 1:
+        return list(map(spell, items))
+    return [*map(spell, items[:most]), f"and {len(items) - most:,} more"]
 
 
 class Wording:
@@ -45,8 +50,8 @@ class Wording:
         }
         return [self.term(substitute(term, names)) for term in terms]
 
-    def pair(self, pair: Pair, sign: str = "→") -> str:
-        text = f" {sign} ".join(self.terms(pair.left, pair.right))
+    def pair(self, pair: Pair) -> str:
+        text = " → ".join(self.terms(pair.left, pair.right))
         return text if pair.origin is None else f"{text}   from {self.rule(pair.origin)}"
 
     def rule(self, rule: Elementary) -> str:
@@ -60,5 +65,9 @@ class Wording:
 
     def rules(self, rules: Iterable[Elementary | None]) -> str:
         distinct = list({id(rule): rule for rule in rules if rule is not None}.values())
-        named = [self.rule(rule) for rule in distinct[: _MOST_LISTED + 2]]
-        return ", ".join(listed(named + [""] * (len(distinct) - len(named))))
+        return ", ".join(listed(distinct, self.rule))
+
+    def overlap(self, terms: Sequence[Term], rules: Sequence[Elementary | None]) -> list[str]:
+        """A term and its two results, as a tree."""
+        peak, first, second = self.terms(*terms)
+        return [peak, f"├─ {self.rules(rules[:1])} → {first}", f"└─ {self.rules(rules[1:])} → {second}"]

@@ -19,7 +19,6 @@ from funlog.resources.budget import charge
 from funlog.terms import Symbol, Term, Variable
 
 _MOST_CHOICES = 5000
-_MOST_RULES_FOR_A_PATH_ORDER = 80
 _MOST_MEANINGS = 24
 
 
@@ -70,15 +69,14 @@ def _holds(whole: Term, part: Term) -> bool:
 
 
 def by_path_order(calls: Calls, wording: Wording) -> Descent | None:
-    rules = calls.pairs + calls.usable_rules()
-    if len(rules) > _MOST_RULES_FOR_A_PATH_ORDER or (order := path_order(rules)) is None:
+    if (order := path_order(calls.pairs + calls.usable_rules())) is None:
         return None
-    return Descent(Calls([], calls.system), f"each falls in {path_order_phrase(order, wording)}", [])
+    return Descent(Calls([], calls.system), f"falls in {path_order_phrase(order, wording)}", [])
 
 
 def path_order_phrase(order: Order, wording: Wording) -> str:
     side = "right" if order.from_right else "left"
-    ranking = " > ".join(listed([wording.term(symbol) for symbol in order.chain()], _MOST_MEANINGS))
+    ranking = " > ".join(listed(order.chain(), wording.term, _MOST_MEANINGS))
     return f"the path order that {f'ranks {ranking} and ' if ranking else ''}compares arguments from the {side}"
 
 
@@ -109,7 +107,7 @@ def _by_order(
     def descent() -> Descent:
         level = [pair for pair, found in zip(calls.pairs, comparisons, strict=True) if not found.strict]
         meanings = _meanings(order, calls.pairs, [rule for rule in usable if flags[rule]], wording)
-        return Descent(Calls(level, system), f"they fall under {order.title}", meanings)
+        return Descent(Calls(level, system), f"falls, and nothing rises, under {order.title}", meanings)
 
     return descent
 
@@ -125,7 +123,7 @@ def _by_monotone_order(largest: int, calls: Calls, wording: Wording, logic: Logi
     def descent() -> Descent:
         pairs, rules = [[one for one in group if not comparisons[one].strict] for group in (calls.pairs, usable)]
         dropped = counted(len(calls.system.rules) - len(rules), "rule")
-        why = f"they and {dropped} fall under {order.title}, or take no part in the cycle"
+        why = f"nothing rises under {order.title}; what falls or plays no part is set aside, with {dropped}"
         return Descent(Calls(pairs, System(rules)), why, _meanings(order, calls.pairs, usable, wording))
 
     return descent
@@ -141,7 +139,7 @@ def _meanings(order: Template, pairs: list[Pair], rules: list[Pair], wording: Wo
             call = wording.term(with_args(term, [Symbol(name) for name in names]))
             yield f"{'the call ' * (key in calls)}{call} = {order.meaning(term, names)}"
 
-    return listed(list(lines()), _MOST_MEANINGS)
+    return listed(list(lines()), most=_MOST_MEANINGS)
 
 
 # What the solver is asked for, cheapest first.

@@ -21,7 +21,7 @@ from funlog.check.first_order.terms import (
     variables,
 )
 from funlog.check.rules.rulebook import Rulebook
-from funlog.check.rules.sketches import CALL, Sketch, built, is_special, parts, stretches
+from funlog.check.rules.sketches import CALL, Sketch, built, has_special, is_special, parts, stretches
 from funlog.check.rules.symbolic import Symbolic
 from funlog.check.termination.unfolding import Chain, recurring_chains
 from funlog.check.verdicts import Search, Verdict
@@ -59,7 +59,7 @@ class _Candidates:
     def __init__(self, book: Rulebook, stepper: Stepper) -> None:
         self._book, self._stepper, self._theory = book, stepper, book.theory
         self._general = [sketch for sketch in book.sketches if _takes_instances(sketch, book.theory)]
-        self._computing = {id(one.rule) for one in self._general if any(map(is_special, parts(one.right)))}
+        self._computing = {id(one.rule) for one in self._general if has_special(one.right)}
 
     def loops(self) -> Iterator[Loop | None]:
         book = self._book

@@ -12,9 +12,23 @@ from more_itertools import unique_everseen
 from funlog.check.first_order.system import HOLE
 from funlog.check.first_order.terms import replace, sites, size, variables, with_args
 from funlog.check.rules.rulebook import Rulebook
-from funlog.check.rules.sketches import CALL, OPAQUE, Sketch, is_special, parts
-from funlog.terms import FALSE, TRUE, Arity, Integer, Number, String, Symbol, Term, Variable, compound, forms, number
-from funlog.terms.core import LIST
+from funlog.check.rules.sketches import CALL, OPAQUE, Sketch, has_special, parts
+from funlog.evaluation.builtins import ARITHMETIC
+from funlog.terms import (
+    FALSE,
+    LIST,
+    TRUE,
+    Arity,
+    Integer,
+    Number,
+    String,
+    Symbol,
+    Term,
+    Variable,
+    compound,
+    forms,
+    number,
+)
 from funlog.unify.theories import Terms
 
 _LARGEST = 40
@@ -22,6 +36,12 @@ _SMALL = 6
 _MOST_LITERALS = 40
 _TRIES_PER_SAMPLE = 4
 _SAMPLES_PER_LEVEL = 60  # so many are drawn before samples may grow
+
+
+def compared(*terms: Term) -> set[Term]:
+    """The variables that these expressions compare or test. They are most often meant to be numbers."""
+    calls = [part for part in parts(*terms) if part.head is CALL and part.args[0] not in ARITHMETIC]
+    return {variable for call in calls for variable in variables(call)}
 
 
 class Sampler:
@@ -35,7 +55,7 @@ class Sampler:
             part
             for one in book.sketches
             for part in parts(one.left, one.right, *one.guards, *[premise.pattern for premise in one.premises])
-            if size(part) <= _SMALL and not variables(part) and not any(map(is_special, parts(part)))
+            if size(part) <= _SMALL and not variables(part) and not has_special(part)
         ]
         calls = {part.args[0] for one in book.sketches for part in parts(one.right, *one.guards) if part.head is CALL}
         self._literals = [term for term in unique_everseen(written) if term not in calls][:_MOST_LITERALS]
@@ -83,8 +103,7 @@ class Sampler:
 
     def _instance(self, pattern: Term, sketch: Sketch, level: int) -> Term:
         values: dict[Term, Terms] = {}
-        # A guard is most often about numbers.
-        numeric = {variable for guard in sketch.guards for variable in variables(guard)}
+        numeric = compared(sketch.right, *sketch.guards)
 
         def filled(part: Term) -> Terms:
             if isinstance(part, Variable):
@@ -99,15 +118,17 @@ class Sampler:
             args = tuple([item for argument in part.args for item in filled(argument)])
             if part.head is forms.ANY_HEAD:
                 return (compound(args[0] if isinstance(args[0], Symbol) else LIST, args[1:]),)
+            if part.head in self._book.theory.identities and len(args) == 1:  # an optional argument is absent
+                return args
             return (part if part.head is None else compound(part.head, args),)
 
         return filled(pattern)[0]
 
-    def _value(self, test: Symbol | None, level: int, is_guarded: bool) -> Term:
+    def _value(self, test: Symbol | None, level: int, is_compared: bool) -> Term:
         choice, chance = self._random.choice, self._random.random()
         if test is not None:
             return self._of_kind(test, level)
-        if self._computes and self._random.random() < (0.7 if is_guarded else 0.25):
+        if self._computes and self._random.random() < (0.8 if is_compared else 0.25):
             return choice(self._integers)
         if level and self._pieces and chance < 0.4:
             return self._instance(*choice(self._pieces), level - 1)
