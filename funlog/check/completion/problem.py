@@ -23,7 +23,9 @@ from funlog.unify.theories import Terms, is_sequence
 
 Equations: TypeAlias = "StrategyLike | Program | Sequence[StrategyLike | Term | tuple[object, object]]"
 
-_COST_OF_TURNING = 30  # an equation keeps its written direction if that does nearly as well
+# Where there is a choice, users expect an equation to keep its written direction, and a rule not to enlarge the term.
+_COST_OF_TURNING = 30
+_COST_OF_GROWING = 10
 
 
 class Problem:
@@ -46,8 +48,9 @@ class Problem:
             orders = list(map(states.order_of, state.orders))
             kept = [any(order.orienting(left, right) for order in orders) for left, right, _ in self.equations]
             self._turned[state.orders] = kept.count(False)
-        turned = self._turned[state.orders]
-        return sum(map(size, state.rules + state.postponed)) + len(state.waiting) + _COST_OF_TURNING * turned
+        growing = sum(size(rule.args[1]) > size(rule.args[0]) for rule in state.rules)
+        dislike = _COST_OF_TURNING * self._turned[state.orders] + _COST_OF_GROWING * growing
+        return sum(map(size, state.rules + state.postponed)) + len(state.waiting) + dislike
 
     def pairs(self, result: Term) -> list[Pair]:
         """The rules of a result of `Finish`, with short names for their variables."""
