@@ -96,6 +96,17 @@ def test_ctrl_c(states):
         ApplyRule("f(c(200, 0))", "Innermost(r)", timeout=60)
 
 
+def test_ctrl_c_waits_for_the_compiler():
+    from funlog.compiler.native.jit import compiling
+
+    usual, has_ended = signal.getsignal(signal.SIGINT), False
+    with pytest.raises(KeyboardInterrupt), compiling():
+        signal.raise_signal(signal.SIGINT)
+        has_ended = True
+    assert has_ended
+    assert signal.getsignal(signal.SIGINT) is usual
+
+
 def test_steps_that_go_round_in_a_circle_give_no_normal_form(monkeypatch):
     from funlog.compiler.native import meter, trials
 

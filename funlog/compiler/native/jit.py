@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import atexit
 import ctypes
-from _thread import RLock
-from collections.abc import Callable, Iterable
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from threading import RLock, current_thread, main_thread
+from types import FrameType
 from typing import Any
 
 from llvmlite import binding
@@ -17,9 +21,28 @@ from funlog.compiler.native.subset import Translator
 
 _OLDEST_LLVM = 20
 
-# LLVM takes itself apart as the process ends, and no other thread may be inside it then.
-compiling = RLock()
-atexit.register(compiling.acquire)
+# LLVM takes itself apart as the process ends. No other thread may be inside it then, or at a fork.
+_lock = RLock()
+atexit.register(_lock.acquire)
+os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Holds Ctrl-C back until the end. Inside llvmlite it could be lost, or have an object freed twice."""
+    with _lock:
+        usual = signal.getsignal(signal.SIGINT) if current_thread() is main_thread() else None
+        if not callable(usual):
+            yield
+            return
+        held: list[tuple[int, FrameType | None]] = []
+        signal.signal(signal.SIGINT, lambda number, frame: held.append((number, frame)))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+            if held:
+                usual(*held[0])
 
 
 class Code:
@@ -83,7 +106,7 @@ class Kernel:
 
     def address(self, name: str) -> int:
         if name not in self._addresses:
-            with compiling:
+            with compiling():
                 if name not in self._addresses:
                     self._add(self._translator.translate([memo if name in vars(memo) else circles]), self._addresses)
         return self._addresses[name]

@@ -29,7 +29,7 @@ class Library:
     """`addresses` has None for a function that is left to Python."""
 
     def __init__(self, plan: Plan, counting: bool, processor: Processor) -> None:
-        with compiling:
+        with compiling():
             self.kernel = _kernel(processor)
             self._code = Code()
         self.plan = plan
@@ -43,7 +43,7 @@ class Library:
 
     def compile(self, wanted: Function, likely: Iterable[Function], budget: Budget) -> None:
         """Each unit has its price, so functions that are `likely` to be called go into the same one."""
-        with compiling:
+        with compiling():
             written: dict[Function, WordWriter] = {}
             lines = 0
             for function in (wanted, *likely):
