@@ -15,6 +15,7 @@ from funlog.errors import ParseError, RuleError, Source, Span, counted, suggest
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.evaluation.expressions import Kind, is_variable_head
 from funlog.evaluation.library import library
+from funlog.linking.reach import terms_of
 from funlog.linking.strategy_text import to_rule
 from funlog.matching.patterns import ATOM_KINDS
 from funlog.matching.variables import is_sequence
@@ -51,9 +52,8 @@ class ClassTranslation(Translation):
     def __init__(self, source: Program, shapes: Mapping[Symbol, Shape]) -> None:
         super().__init__(source)
         self.shapes = {**{Symbol(shape.name): shape for shape in shapes.values()}, **shapes}
-        self.unknown: set[Symbol] = set()  # names that would have been translated, had they been known as classes
-        self._renamed = {name: shape.head for name, shape in self.shapes.items() if name is not shape.head}
-        self._operators = {name.name for name in self._renamed if name in OPERATORS}
+        self._renamed: dict[Term | None, Symbol] = {n: s.head for n, s in self.shapes.items() if n is not s.head}
+        self._operators = {str(name) for name in self._renamed if name in OPERATORS}
         for name in source.environment.functions.keys() & shapes.keys():
             self.define(name, lambda *args: None)
 
@@ -83,11 +83,10 @@ class ClassTranslation(Translation):
     def expression(self, term: Term) -> Term:
         head = term.head
         if head is None:
-            return (
-                self._renamed.get(term, term) if isinstance(term, Symbol) and term.name not in self.variables else term
-            )
-        args = [term.args[0], self.expression(term.args[1])] if head is forms.OPTION else None
-        args = args or [self.expression(item) for item in term.args]
+            return self._renamed[term] if term in self._renamed and str(term) not in self.variables else term
+        if head is forms.OPTION:
+            return head(term.args[0], self.expression(term.args[1]))
+        args = [self.expression(item) for item in term.args]
         shape = None if head in OPERATORS or is_variable_head(head, self.variables) else self.shapes.get(head)
         if shape is None:
             return self.other(head, args, is_pattern=False)
@@ -97,9 +96,18 @@ class ClassTranslation(Translation):
 
     def other(self, head: Symbol, args: list[Term], *, is_pattern: bool) -> Term:
         """A compound that is of no known class. The value may just lack that class, so it is no error yet."""
-        if any(item.head is forms.OPTION for item in args) or (is_pattern and head in _OURS - VALUE_HEADS):
-            self.unknown.add(class_head(head.name))
-        return compound(head, tuple([_FIELD(str(a.args[0]), a.args[1]) if a.head is forms.OPTION else a for a in args]))
+        return compound(head, tuple([_FIELD(*_named(item)) if item.head is forms.OPTION else item for item in args]))
+
+    def misreads(self, shape: Shape) -> bool:
+        """Whether the rules of this run would have been translated otherwise, had the class been known."""
+        terms = (term for part in self.reaches(self.written) for term in terms_of(part))
+        uses = (part for term in terms for part in subterms(term) if part.head is Symbol(shape.name))
+        return any(
+            use.head is not shape.head
+            or len(use.args) != len(shape.fields)
+            or any(a.head is forms.OPTION for a in use.args)
+            for use in uses
+        )
 
     def combinator(self, strategy: Strategy, written: Strategy) -> Strategy:
         if isinstance(strategy, RWRule):
@@ -108,7 +116,7 @@ class ClassTranslation(Translation):
 
     def _fields(self, shape: Shape, args: list[Term], *, is_pattern: bool) -> list[Term]:
         placed = [item for item in args if item.head is not forms.OPTION]
-        named = [(item.args[0].name, item.args[1]) for item in args if item.head is forms.OPTION]  # type: ignore[attr-defined]
+        named = [_named(item) for item in args if item.head is forms.OPTION]
         mend = f"write {shape.name}({', '.join(shape.fields)})"
         if any(map(self._is_sequence, placed)):
             if named:
@@ -157,6 +165,12 @@ class ClassTranslation(Translation):
     def _unprimed(self, term: Term) -> Term:
         shape = self.shapes.get(term.head) if term.head else None
         return compound(Symbol(shape.name), term.args) if shape and shape.name in self._operators else term
+
+
+def _named(option: Term) -> tuple[str, Term]:
+    name, value = option.args
+    assert isinstance(name, Symbol)
+    return name.name, value
 
 
 def _sides(rule: Elementary) -> tuple[Term, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
 from typing import Any
 
@@ -23,9 +23,10 @@ _DEFAULT = Symbol("default of")
 
 
 class Instances(Bridge):
+    misread: Callable[[Shape], bool]  # set by the translation
+
     def __init__(self, value: object, classes: Iterable[type]) -> None:
         self.classes = Classes(class_head, classes)
-        self.unknown: set[Symbol] = set()
         self._opaque = Names()
         self._original = read(value, self._to_term)
         self.subject = self._original.term
@@ -48,12 +49,12 @@ class Instances(Bridge):
         return convert(term, lambda part: self._values[part] if part in self._values else self._made(part), share=False)
 
     def term_of(self, value: Any, strings: Strings) -> Term:
+        known = len(self.classes)
         term: Term = convert(value, self._to_term, share=True)
-        if late := self.unknown.intersection(self.classes):
-            name = self.classes[late.pop()].__name__
-            raise FunLogError(
-                f"the rules name the class {name}, which is not in the value", mend=f"add classes=[{name}]"
-            )
+        for cls in list(self.classes.values())[known:]:
+            if self.misread(_shape(cls)):
+                problem = f"the rules name the class {cls.__name__}, which is not in the value"
+                raise FunLogError(problem, mend=f"add classes=[{cls.__name__}]")
         if is_record(type(value)) and not self._has_twins:
             self._returned[term].append(value)
         return term
@@ -76,23 +77,23 @@ class Instances(Bridge):
 class _InstanceTranslation(ClassTranslation):
     def __init__(self, source: Program, classes: dict[Symbol, type]) -> None:
         self._classes = classes
-        shapes = {
-            head: Shape(cls.__name__, ("name",) if issubclass(cls, Enum) else tuple(field_names(cls)))
-            for head, cls in self._classes.items()
-        }
-        super().__init__(source, shapes)
+        super().__init__(source, {head: _shape(cls) for head, cls in classes.items()})
         self.define(_DEFAULT, self._default_value)
 
     def serve(self, bridge: Any) -> None:
         super().serve(bridge)
         if bridge is not None:
-            bridge.unknown = self.unknown
+            bridge.misread = self.misreads
 
     def default(self, shape: Shape, field: str) -> Term | None:
         return _DEFAULT(shape.head.name, field) if field in _defaults(self._classes[shape.head]) else None
 
     def _default_value(self, head: String, field: String) -> Any:
         return self.bridge.term_of(_defaults(self._classes[Symbol(head.value)])[field.value](), "atoms")
+
+
+def _shape(cls: type) -> Shape:
+    return Shape(cls.__name__, ("name",) if issubclass(cls, Enum) else tuple(field_names(cls)))
 
 
 def _defaults(cls: Any) -> dict[str, Any]:

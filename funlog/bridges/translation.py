@@ -32,6 +32,8 @@ class Translation:
     A subclass says what becomes of patterns, expressions and combinators. `variables` are those of the rule in hand.
     """
 
+    written: Strategy  # of the run in hand
+
     def __init__(self, source: Program) -> None:
         self.bridge: Any = None
         self.program = Program(include=["functions"] if source.includes_functions else [])
@@ -58,6 +60,7 @@ class Translation:
 
     def strategy(self, strategy: Strategy) -> Strategy:
         """Translates it, and the labels that it reaches. Others may be meant for other data, and are left alone."""
+        self.written = strategy
         # Equal rules may differ in their labels, and in their spelling.
         key = (strategy, *[(rule.label, rule.at) for rule in _rules_in(strategy)])
         if key not in self._strategies:

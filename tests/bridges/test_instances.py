@@ -183,3 +183,5 @@ def test_a_class_that_only_a_function_brings_must_be_named_for_its_fields():
     with pytest.raises(FunLogError, match=r"classes=\[Num\]"):
         rewrite(Add(1, 2), strategy)
     assert rewrite(Add(1, 2), strategy, classes=[Num]) == 1
+    assert rewrite(Add(1, 2), "Num(value=v_) :> v") == Add(1, 2)
+    assert rewrite(Add(1, 2), strategy.operands[0]) == Num(1)

@@ -134,6 +134,7 @@ STATEMENTS = [
         ("@old\n@d_\ndef f_(args___):\n    s___", "@d\ndef f(args):\n    s"),
         "@other(1)\ndef f(a,  b=1):  # head\n    pass\n",
     ),
+    ("class A(object):  # a\n  b\n", ("class C_(object):\n s___", "class C:\n s"), "class A:  # a\n  b\n"),
     ("a; check(b); c\n", ("check(x_)", "if not x:\n    fail()"), "a\nif not b:\n    fail()\nc\n"),
     ("match a:\n  case 1:\n    check(b)\n", ("check(x_)", "assert x"), "match a:\n  case 1:\n    assert b\n"),
 ]
@@ -204,6 +205,8 @@ def test_bytes_keep_their_encoding():
 def test_long_chains_and_long_blocks():
     chain = " + ".join(["a"] + ["b"] * 800)
     assert rewrite_source(chain, everywhere("a", "c")) == "c" + chain[1:]
+    branches = "if b: b\n" + "elif b: b\n" * 300
+    assert rewrite_source(branches + "else: a\n", everywhere("a", "c")) == branches + "else: c\n"
     assert rewrite_source("a\nprint(1)\n" * 400, everywhere(*NO_PRINT)) == "a\n" * 400
 
 

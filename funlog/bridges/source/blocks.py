@@ -6,7 +6,6 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from funlog.bridges.source.lines import Line, lines_of
@@ -39,12 +38,12 @@ class Blocks:
             keyword = start if is_elif else text.mask.rindex("else" if is_else else "finally", 0, colon)
             return Edit(text.lead_start(keyword), end, str)
         if is_elif:
-            return Edit(start, end, partial(self._after_elif, news, Origin(olds[0], text), setting))
+            return Edit(start, end, lambda: self._after_elif(news, Origin(olds[0], text), setting))
         if is_else and isinstance(holder.node, ast.If) and text is not self._page.subject:
             own = self._page.origin_of(news[0])
             if len(news) == 1 and own and _is_elif(own):
-                return Edit(text.mask.rindex("else", 0, colon), end, partial(self._after_elif, news, own, setting))
-        return Edit(colon, end, partial(self._block, news, olds, holder, setting))
+                return Edit(text.mask.rindex("else", 0, colon), end, lambda: self._after_elif(news, own, setting))
+        return Edit(colon, end, lambda: self._block(news, olds, holder, setting))
 
     def _after_elif(self, news: list[ast.stmt], old: Origin, setting: Setting) -> str:
         if len(news) == 1 and isinstance(news[0], ast.If):

@@ -28,7 +28,9 @@ class Setting(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """It is written only once the whole node is known to fit."""
+    """It is written only once the whole node is known to fit. The printer recurses through `write`, so that must be a
+    plain function: Python 3.12 limits the depth of calls through C, as those of a `partial` are.
+    """
 
     start: int
     end: int

@@ -120,8 +120,9 @@ class Printer:
             if isinstance((news or olds)[0], ast.stmt):
                 yield self._blocks.edit(news, olds, layout, setting)
             elif field == "decorator_list" and len(news) != len(olds):
-                write = partial(self._decorators, new, layout, setting)
-                yield Edit(start, text.place(old.lineno, old.col_offset), write)
+                yield Edit(
+                    start, text.place(old.lineno, old.col_offset), lambda: self._decorators(new, layout, setting)
+                )
             elif len(news) != len(olds):
                 raise Unfit
             else:
@@ -157,8 +158,8 @@ class Printer:
         setting = setting._replace(is_enclosed=setting.is_enclosed or text.opens_bracket(start, span[0]))
         is_alike = stays and level_of(child) == level_of(old) and not isinstance(child, ast.Constant)
         if span != group or (is_alike and page.origin_of(parent) == (holder, text) and not _is_sole(child, parent)):
-            return Edit(*span, partial(self._written, child, was, setting))
-        return Edit(*span, partial(self._operand, child, was, parent, field, setting))
+            return Edit(*span, lambda: self._written(child, was, setting))
+        return Edit(*span, lambda: self._operand(child, was, parent, field, setting))
 
     def _operand(self, child: Any, was: Origin | None, parent: Any, field: str, setting: Setting) -> str:
         """The text of `child`, in brackets if its place needs them or it brings its own."""
@@ -194,6 +195,8 @@ class Printer:
         has_comma = text.mask.startswith(",", text.code_after(last), text.span(old)[1])
         if has_comma and (not items or (isinstance(old, ast.Tuple) and len(spans) == 1)):
             last = text.code_after(last) + 1
+        if isinstance(old, ast.ClassDef) and not items:
+            return Edit(text.code_before(first) - 1, text.code_after(last) + 1, str)
         setting = setting._replace(is_enclosed=setting.is_enclosed or text.opens_bracket(start, first))
         sign = f" {type(new.op).__name__.lower()}" if isinstance(new, ast.BoolOp) else ","
         separator = sign + " "
