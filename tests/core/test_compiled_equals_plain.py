@@ -118,7 +118,6 @@ def assert_normal_forms_agree(rng, subject, rules, program, as_wide=False):
             assert found == plain, (subject, strategy, step, rules, program.environment.theory)
 
 
-@more
 @given(seeds)
 def test_normalisation_modulo_a_theory(rng):
     heads = rng.choice([["f", "g"], ["f", "Plus"], ["Plus", "Times"]])
@@ -129,13 +128,11 @@ def test_normalisation_modulo_a_theory(rng):
     assert_normal_forms_agree(rng, subject, rules, program)
 
 
-@more
 @given(seeds)
 def test_algebra_whose_result_depends_on_the_order_of_steps(rng):
     assert_normal_forms_agree(rng, *random_algebra(rng))
 
 
-@more
 @given(seeds)
 def test_multisets_step_by_step(rng):
     subject, rules, program = random_multiset(rng)

@@ -26,7 +26,7 @@ def extended_heads(rules: list[LinkedRule]) -> set[Symbol]:
     roots = [(head_of_pattern(rule.pattern), rule) for rule in rules]
     heads = {head for head, rule in roots if head and _is_extension(rule)}
     for head, rule in roots:
-        if rule.source not in extended or (minimum(rule.pattern.parts) < 2 and rule.pattern.collapses):
+        if rule.source not in extended or rule.pattern.collapses:
             heads -= {head, head_of_pattern(collapse_of(rule))}
     return heads
 

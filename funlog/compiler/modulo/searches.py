@@ -76,7 +76,7 @@ class Search:
             key = [slots[name].code for name in self._names] + ([widths] if widths else [])
             key += [f"{code.constant(pools.by_value)}({slots[compared].code})"] if compared else []
             code.line(f"return ({row(key)},)" if self._is_rigid else f"yield {row(key)}")
-            if not key:
+            if not (key or self._is_rigid):
                 code.line("return")
 
         guards = Guards(self._usage.own_guards(self._part), frozenset())

@@ -90,7 +90,8 @@ class Store:
         """Makes the changes that lead to `bag`."""
         counts = self.counts
         self.bag, self.asked = HALF_CHANGED, None
-        for item, change in changes.items() if len(changes) < _LONGEST_LIST else paced(list(changes.items())):
+        # A step's removals come last. Made first, they spare sorting an item that replaces another under its key.
+        for item, change in reversed(changes.items()) if len(changes) < WIDE else paced(list(changes.items())):
             before = counts.get(item, 0)
             after = counts[item] = before + change
             if not after:
