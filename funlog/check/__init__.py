@@ -1,4 +1,6 @@
-"""Do rules always end, and with the same result? See docs/checking.md, and start with checking.py.
+"""`check(rules, program=None, timeout=10, only=None)`: do the rules always end, and with the same result?
+
+See docs/checking.md. The function is in api.py, and checking.py leads to the methods.
 
 `funlog.check` names this package and also the function `check`. Python puts the package under that name as soon as
 any part of it is imported, so calling the package calls the function.

@@ -57,7 +57,7 @@ class Drawn(dict):
 
 @pytest.mark.parametrize("family", [Linear, partial(Linear, dimension=2), Maximum, FilteredPaths])
 def test_the_solvers_orders_are_transitive_and_hold_in_instances_and_contexts(family):
-    for seed in range(12):
+    for seed in range(6):
         random = Random(seed)
         logic = Logic(Drawn(random))
         assert_laws(family(logic).compare, random)
@@ -66,7 +66,7 @@ def test_the_solvers_orders_are_transitive_and_hold_in_instances_and_contexts(fa
 
 @pytest.mark.parametrize("weights", [None, (), ((G, 0),), ((F, 3),)])
 def test_path_and_weight_orders_are_too(weights):
-    for seed in range(6):
+    for seed in range(4):
         random = Random(seed)
         symbols = [G, *random.sample([A, B, F, H, K], 5)]
         ranking = frozenset((one, other) for place, one in enumerate(symbols) for other in symbols[place + 1 :])

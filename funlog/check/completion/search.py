@@ -12,7 +12,7 @@ from funlog.check.completion.problem import Problem
 from funlog.check.first_order import terms
 from funlog.check.first_order.overlaps import overlaps
 from funlog.check.first_order.system import System
-from funlog.check.first_order.terms import match, size
+from funlog.check.first_order.terms import match, size, variables
 from funlog.check.rules.wording import Wording
 from funlog.engine.strategy import Strategy
 from funlog.errors import FunLogError, LimitExceeded
@@ -55,9 +55,9 @@ def completed(problem: Problem, runner: Runner) -> Term:
 
 
 def _is_permutation(given: Term) -> bool:
-    """Whether its sides differ only in the names of their variables. Then no other order will do better."""
+    """Whether its sides differ only in the order of their variables. Then other orders hardly do better."""
     first, second = given.args
-    return match(first, second) is not None and match(second, first) is not None
+    return variables(first) == variables(second) and None not in (match(first, second), match(second, first))
 
 
 def _failure(given: Term, limit: LimitExceeded | None, program: Program) -> Unorientable:

@@ -119,7 +119,7 @@ class Abstraction:
         self.notes.append("A repeated variable counts as two, since the laws of symbols can make terms equal.")
         if identities:
             self.notes.append("A symbol with an identity may give way to any of its arguments.")
-        terms = [compound(head, _unknowns(2)) for head in identities]
+        terms: list[Term] = [compound(head, _unknowns(2)) for head in identities]
         terms += sorted({with_args(part, [*_unknowns(len(part.args))]) for part in lawful if part.head in identities})
         return [*map(_left_linear, rules), *[Pair(term, argument) for term in terms for argument in term.args]]
 

@@ -62,18 +62,13 @@ class _Candidates:
         self._computing = {id(one.rule) for one in self._general if has_special(one.right)}
 
     def loops(self) -> Iterator[Loop | None]:
+        """None marks a piece of work done."""
         book = self._book
-        rigid = [
-            one
-            for one in self._general
-            if not any(stretches(part, self._theory) for part in parts(one.left, built(one.right)))
-        ]
-        pairs = [Pair(one.left, built(one.right), one.rule) for one in rigid]
+        pairs = [Pair(one.left, built(one.right), one.rule) for one in self._general]
+        pairs = [pair for pair in pairs if not any(stretches(part, self._theory) for part in parts(*pair[:2]))]
         yield from (self._at_once(pair) for pair in pairs if not pair.is_rule)
-        unfolded = (
-            chain and self._replayed(chain)
-            for chain in recurring_chains(System(pair for pair in pairs if pair.is_rule))
-        )
+        chains = recurring_chains(System(pair for pair in pairs if pair.is_rule))
+        unfolded = (chain and self._replayed(chain) for chain in chains)
         yield from islice(unfolded, _CHAINS_BEFORE_SAMPLES)
         if len(book.rules) > _MANY_RULES:  # a loop through most of them is too long for the other searches
             for start in Sampler(book, self._stepper.constants).samples(1):
@@ -89,22 +84,20 @@ class _Candidates:
         extra = dict.fromkeys(variables(rule.right).keys() - variables(rule.left).keys(), rule.left)
         result = substitute(rule.right, extra)
         position = next((position for position, part in sites(result) if part is rule.left), ())
-        return self._grounded(
-            rule.left, [Move(rule, (), result)], position, match(rule.left, subterm(result, position))
-        )
+        return self._grounded(rule.left, [Move(rule, (), result)], position)
 
     def _replayed(self, chain: Chain) -> Loop | None:
         term, moves = chain.left, []
         for rule, position in chain.steps:
             values = match(rule.left, subterm(term, position))
             assert values is not None
-            term = replace(term, position, substitute(rule.right, values))
+            if size(term := replace(term, position, substitute(rule.right, values))) > LARGEST:
+                return None
             moves.append(Move(rule, position, term))
-        return self._grounded(chain.left, moves, chain.position, match(chain.left, subterm(term, chain.position)))
+        return self._grounded(chain.left, moves, chain.position)
 
-    def _grounded(
-        self, start: Term, moves: list[Move], position: Position, values: dict[Term, Term] | None
-    ) -> Loop | None:
+    def _grounded(self, start: Term, moves: list[Move], position: Position) -> Loop | None:
+        values = match(start, subterm(moves[-1].result, position))
         return None if values is None else self._instance(start, moves, position, {x: (v,) for x, v in values.items()})
 
     def _from_left_sides(self) -> Iterator[Loop | None]:

@@ -77,7 +77,7 @@ class Stepper:
         """All of them, at the root."""
         book = self._book
         if isinstance(rule, OpenRule):
-            if match(rule.left, term) is None:
+            if match(rule.left, term) is None and book.all_first_order:
                 return []
             raise Unclear
         found: list[Term] = []
