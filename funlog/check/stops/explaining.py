@@ -23,7 +23,7 @@ from funlog.engine.trail import Observer, Reduction
 from funlog.errors import FunLogError, LimitExceeded, counted
 from funlog.linking.linker import PlainLinker
 from funlog.linking.reach import reached
-from funlog.resources.budget import Budget
+from funlog.resources.budget import Budget, charge
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import AwaitedClause, Rule
 from funlog.syntax.notation import head_of
@@ -40,6 +40,7 @@ _MOST_LOOPS = 6
 _MOST_SHOWN = 12
 _MOST_FRAMES = 200
 _MOST_PARTS = 5000
+_ITEMS_PER_LINK = 512
 
 
 class _Taken(NamedTuple):
@@ -49,6 +50,14 @@ class _Taken(NamedTuple):
     before: Term
     after: Term
     clause: object = None
+
+
+class _Linker(PlainLinker):
+    """Linking a thousand rules may take more time than there is."""
+
+    def link(self, strategy: Strategy) -> Strategy:
+        charge(_ITEMS_PER_LINK)
+        return super().link(strategy)
 
 
 class _Look(Observer):
@@ -123,7 +132,7 @@ def explanation(stop: Stop) -> list[str]:
 
 
 def _lines(stop: Stop, budget: Budget) -> Iterator[str]:
-    linker, wording = PlainLinker(stop.program), Wording(stop.program)
+    linker, wording = _Linker(stop.program), Wording(stop.program)
     parts = list(islice(reached(stop.strategy, linker.definitions, unfolding=True), _MOST_PARTS))
     written = [part for part in parts if isinstance(part, Elementary) and _is_written(part)]
     if not written:
