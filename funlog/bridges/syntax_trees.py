@@ -57,7 +57,7 @@ class SyntaxTree(Bridge):
     def meaning(self, term: Term) -> Term:
         return untagged(term)
 
-    def tree_of(self, root: Term, *, reusing: bool) -> Any:
+    def tree_of(self, root: Term, *, reusing: bool, positioned: bool = True) -> Any:
         """With `reusing`, what is unchanged is the subject's own node."""
         built: list[tuple[ast.AST, ast.AST | None]] = []
 
@@ -81,7 +81,8 @@ class SyntaxTree(Bridge):
             return Branch(args if tag is None else args[:-1], build)
 
         tree = convert(root, visit, share=False)
-        _place(built)
+        if positioned:
+            _place(built)
         return spliced(tree) if isinstance(tree, list) else tree
 
     def reused(self, node: ast.AST) -> ast.AST:

@@ -148,8 +148,10 @@ class Printer:
 
     def _slot(self, child: Any, was: Origin, parent: Any, field: str, start: int, setting: Setting) -> Edit:
         page, (old, text) = self._page, was
-        span, group = text.span(old), text.group(old)
         holder = text.parents[old]
+        if isinstance(child, ast.Name) and isinstance(old, ast.Name) and page.origin_of(child) == was:
+            return Edit(*text.span(old), lambda: self._written(child, was, setting))  # only renamed
+        span, group = text.span(old), text.group(old)
         stays = text is page.subject and page.origin_of(child) == was
         if isinstance(holder, ast.Call) and isinstance(old, ast.GeneratorExp) and span[1] == text.span(holder)[1]:
             span = group = span[0] + 1, span[1] - 1  # it shares the brackets of the call

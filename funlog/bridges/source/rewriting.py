@@ -106,7 +106,7 @@ class _Module(SyntaxTree):
         if term is self.subject:
             return self._source
         known = len(self.tags)
-        tree = self.tree_of(term, reusing=True)
+        tree = self.tree_of(term, reusing=True, positioned=False)
         if not isinstance(tree, ast.Module):
             raise FunLogError(f"the strategy has made a {type(tree).__name__} of the module")
         self._used.update(self.nodes[tag] for _, tag in list(self.tags.values())[known:] if tag in self.nodes)
