@@ -151,6 +151,10 @@ def test_a_circle_of_steps_on_a_wide_sum_has_no_normal_form(rest):
     assert outcome(subject, "NF(RWRule(r))", program=program, max_steps=100_000) == ([], "done")
 
 
+def test_a_step_that_flattening_undoes_is_a_circle():
+    assert outcome("w(a, b)", "NF(RWRule(b :> w(b)))", program=Program(flat=["w"]), max_steps=100_000) == ([], "done")
+
+
 @settings(max_examples=settings.default.max_examples // 4)
 @given(seeds)
 def test_a_term_is_one_object_whether_it_is_made_from_a_bag_a_view_or_a_tuple(rng):

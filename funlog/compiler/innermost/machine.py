@@ -197,12 +197,12 @@ class Machine:
         self._values["leeway"] = self._leeway = max(0, min(_MOST_FUEL, self._values["budget"].allowance))
 
     def _spend(self, work: int) -> None:
-        budget = self._values["budget"]
+        budget, theory = self._values["budget"], self._plan.theory
         if (calls := depth()) > _SHALLOW:
             if is_too_deep():
                 raise too_deep()
             budget.check_time(calls * _SECONDS_TO_UNWIND)
-            if self.variant.watch and self._plan.theory.identities and calls > self._watched_depth:
+            if self.variant.watch and (theory.flat or theory.identities) and calls > self._watched_depth:
                 from funlog.compiler.innermost.reentry import is_reentered  # kept off the start-up path
 
                 self._watched_depth = 2 * calls

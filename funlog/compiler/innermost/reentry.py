@@ -1,6 +1,7 @@
 """Finds circles of steps that look like recursion.
 
 `f(x_) :> c * f(x)` ends with a call of `f` only if `c` is the identity, so that call is not compiled as a loop.
+Nor is that of `b :> w(b)`, which changes nothing among the arguments of a flat `w`.
 """
 
 from __future__ import annotations
