@@ -9,7 +9,7 @@ from itertools import chain
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.compiler.guards import Guards, Match, Then
-from funlog.compiler.modulo.usage import AGENDA, Usage
+from funlog.compiler.modulo.usage import AGENDA, Usage, names_in
 from funlog.compiler.sizes import fits as fits
 from funlog.compiler.sizes import is_set_of_terms
 from funlog.compiler.sizes import loops_in as loops_in
@@ -51,6 +51,8 @@ class PatternWriter:
         self, pattern: Pattern, subject: str, slots: dict[str, Slot], then: Callable[[dict[str, Slot]], None]
     ) -> None:
         writer = PatternWriter(self.code, Usage(pattern))
+        own = {name for name in names_in(pattern) if name[0] == HIDDEN}  # each pattern numbers its tests afresh
+        slots = {name: slot for name, slot in slots.items() if name not in own}
         writer.one(pattern, subject, partial(self.finish, then), Match(slots, Guards.of(pattern)))
 
     def finish(self, then: Callable[[dict[str, Slot]], None], match: Match) -> None:

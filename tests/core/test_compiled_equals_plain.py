@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given, settings
 
-from funlog import DeclareRule, Program, SetAlias
+from funlog import DeclareRule, Program, SetAlias, term
 from tests.core.generators import (
     narrow_terms_as_wide,
     outcome,
@@ -142,3 +142,10 @@ def test_multisets_step_by_step(rng):
     plain = outcome(subject, search, **PLAIN, **options)
     with narrow_terms_as_wide():
         assert_agree(subject, search, plain, **options)
+
+
+@pytest.mark.parametrize("left", ["f(x_?OddQ)", "f(x___?OddQ)"])
+def test_a_test_in_a_clause_has_nothing_to_do_with_one_on_the_left(left):
+    program = Program()
+    DeclareRule([f"{left} :> y where y_?EvenQ := Innermost(r) @ g(x)", "g(n_) :> n + 1"], "r", program=program)
+    assert outcome("f(1)", "Innermost(r)", program=program) == ([term("2")], "done")
