@@ -124,7 +124,7 @@ class Inspection:
     def _export(self, path: str) -> None:
         """A file cannot break off as a drawing does, so it is tried again with fewer steps."""
         asked = self._arguments.max_drawn
-        for shown in [asked, *[fewer for fewer in (MAX_DRAWN, 20, 2) if fewer < (asked or MAX_EXPORTED)]]:
+        for shown in [asked, *[fewer for fewer in (MAX_DRAWN // 2, 2) if fewer < (asked or MAX_EXPORTED)]]:
             with suppress(LimitExceeded), self._budget.for_output(share=0.4):
                 return export(self._trees, path, shown)
         raise LimitExceeded(f"cannot write {path} within the limits", mend="allow more time, or fewer steps")

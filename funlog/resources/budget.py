@@ -28,7 +28,7 @@ _BYTES_PER_ITEM = 32  # a reference, in the few copies that are made on the way 
 _UNWATCHED_BYTES = 2**21  # memory is read whenever this much has been charged for
 _SECONDS_TO_FREE_A_BYTE = 1.1e-9
 _OVERTIME_SECONDS = 0.1
-_LEAST_OUTPUT_SECONDS = 0.05
+_LEAST_OUTPUT_SECONDS = 0.04
 _POLL_SECONDS = 0.002
 _MEMORY_POLL_SECONDS = 0.005
 _LONGEST_ALLOWANCE = 2**12
@@ -86,7 +86,7 @@ class Budget:
         """One for showing what was done, even if this one has run out: `share` of the time left, and a little more."""
         seconds = None
         if self._timeout is not None:
-            left = self._started + self._timeout + _OVERTIME_SECONDS - monotonic()
+            left = self._started + self._timeout + _LEAST_OUTPUT_SECONDS - monotonic()
             seconds = max(left * share, _LEAST_OUTPUT_SECONDS)
         return Budget(timeout=seconds, ceiling=self._ceiling and self._ceiling.raised())
 

@@ -71,6 +71,7 @@ _ADVICE = [
     (r"_\.", r"\.", "write xs___ for any number of arguments, or xs__ for at least one"),
     (r"(?<![\w'])\d+", r"\.|[^\W\d]|\(", "write a product with *, as in 2 * x, and a real with digits after the point"),
     (r"", r"\.\d", "write a digit before the point, as in 0.5"),
+    (r"[^\W\d_]\w*", r"\.[^\W\d]", 'write an enum member as Colour("RED"), and a field as in Add(left=x_)'),
     (r",\s*", r"[)\]}]", "leave out the last comma"),
     (r"(?<![\w'\]`])\([^(),\[\]{}]*", r",", "write a tuple as a list: [a, b]"),
     (r"", r":>", "put each rule in parentheses, as in (a :> b) | (c :> d)"),

@@ -127,6 +127,7 @@ def test_the_command_notes_a_doubt_and_goes_on():
     ("text", "hint"),
     [
         ("x_ :> x ** 2", "with ^"),
+        ("f(Colour.RED) :> a", "enum member"),
         ("x_ :> x % 2", "Mod(a, b)"),
         ("x_ :> x // 2", "Quotient(a, b)"),
         ("x_ /; x > 0 and x < 9 :> x", "&&"),

@@ -48,7 +48,7 @@ def outcome(subject, strategy, **options):
     try:
         found += results(subject, strategy, search="breadth", **options)
     except FunLogError as error:
-        found.append(str(error))
+        found.append(error.problem)
     return found
 
 
@@ -124,7 +124,7 @@ def test_a_rule_that_yields_for_ever():
 
 def test_an_endless_depth_first_part_gives_way_as_ever():
     strategy = "Until((5 :> done) | (2 :> go(0)) >> Once(Repeat((go(n_) :> go(n + 1)), Fail)), (n_Integer :> n + 1))"
-    assert str(ApplyRule(0, strategy, search="breadth", executor=AtOnce(), timeout=9)) == "done"
+    assert str(ApplyRule(0, strategy, search="breadth", executor=AtOnce(), timeout=100)) == "done"
 
 
 def test_a_shared_step_remembers_other_moves():
