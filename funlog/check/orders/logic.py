@@ -7,6 +7,7 @@ their place it comes out as True or False, by Python's arithmetic alone, and onl
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from importlib.util import find_spec
 from typing import Any, TypeAlias, TypeVar
@@ -154,23 +155,30 @@ class Solver:
         return found if checked.all(checked.required) is True else None
 
     def _values(self, logic: Logic, goal: str, seconds: float) -> dict[Hashable, int] | None:
-        import z3
-
-        solver = z3.SimpleSolver(ctx=self._context)
         spare = self._budget.seconds_left() - _SECONDS_TO_STOP - len(logic) * _SECONDS_TO_READ_A_FORMULA
         if spare <= 0:
             raise Undecided
-        solver.set(timeout=int(1000 * min(seconds, spare)) + 1, ctrl_c=False)
-        solver.from_string(logic.script(goal))
-        outcome = solver.check()
-        if outcome == z3.unknown:
+        # In this thread, a Ctrl-C would wait for z3, and be lost if it came while one of its objects was being freed.
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                is_decided, given = thread.submit(_ask, self._context, logic.script(goal), min(seconds, spare)).result()
+            except KeyboardInterrupt:
+                self._context.interrupt()
+                raise
+        if not is_decided:
             raise Undecided
-        if outcome == z3.unsat:
-            return None
-        model = solver.model()
-        given = {unknown.name(): model[unknown] for unknown in model.decls()}
-        return {
-            key: given[name].as_long() if z3.is_int_value(given[name]) else z3.is_true(given[name])
-            for key, name in logic.unknowns.items()
-            if name in given
-        }
+        return None if given is None else {key: given[name] for key, name in logic.unknowns.items() if name in given}
+
+
+def _ask(context: Any, script: str, seconds: float) -> tuple[bool, dict[str, int] | None]:
+    """Whether z3 decided the script, and its values if there are any."""
+    import z3
+
+    solver = z3.SimpleSolver(ctx=context)
+    solver.set(timeout=int(1000 * seconds) + 1, ctrl_c=False)
+    solver.from_string(script)
+    if (outcome := solver.check()) != z3.sat:
+        return outcome == z3.unsat, None
+    model = solver.model()
+    values = {unknown.name(): model[unknown] for unknown in model.decls()}
+    return True, {name: one.as_long() if z3.is_int_value(one) else z3.is_true(one) for name, one in values.items()}
