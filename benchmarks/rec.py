@@ -99,7 +99,7 @@ def memo_ratio(path: Path, peer: Measure) -> str:
 
 def run() -> None:
     own = [Case(path, as_maude(path)) for path in sorted(PROGRAMS.glob("*.rec"))]
-    collatz = Case(PROGRAMS / "collatz.fl", (PROGRAMS / "collatz.maude").read_text())
+    collatz = Case(PROGRAMS / "collatz.fl", (PROGRAMS / "collatz.maude").read_text(), digest("2864311"))
     compare("Our programs", [*own, collatz])
     expected = json.loads(input_file("rec/expected.json").read_text())
 
