@@ -71,17 +71,17 @@ def test_python_finishes_a_run_that_is_all_fractions():
 @pytest.mark.parametrize(("failure", "notes"), [("ImportError", 1), ("OSError", 0)])
 def test_without_llvmlite_a_terminal_gets_one_note(failure, notes, tmp_path):
     (tmp_path / "llvmlite.py").write_text(f"raise {failure}")
-    code = "from funlog.compiler.native import policy; policy._TIME_BEFORE_ADVICE = 0\n"
+    code = "from funlog.compiler.native import policy; policy._PRICE = policy._TIME_BEFORE_ADVICE = 0\n"
     code += "from funlog.cli.main import console; console()"
     ours, theirs = os.openpty()
     with open(ours, "rb", buffering=0) as terminal:
         done = subprocess.run(
-            [sys.executable, "-c", code, *loop_command(200_000)],
+            [sys.executable, "-c", code, *loop_command(50_000)],
             env={**os.environ, "PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}"},
             stdout=subprocess.PIPE,
             stderr=theirs,
             check=True,
         )
         os.write(theirs, b"end")
-        assert (done.stdout, terminal.read(4096).count(b"[native]")) == (b"400000\n", notes)
+        assert (done.stdout, terminal.read(4096).count(b"[native]")) == (b"100000\n", notes)
     os.close(theirs)

@@ -35,7 +35,7 @@ _TIME_TO_LOAD = 0.5
 _ADDRESS_SPACE_TO_LOAD = 2**29  # LLVM ends the process if it runs out
 
 _TIME_BEFORE_ADVICE = 0.5
-_ADVICE = "long runs like this are many times faster as machine code: pip install 'funlog-workbench[native]'"
+_ADVICE = "long runs like this are many times faster as machine code: pip install '.[native]' in FunLog's checkout"
 
 
 class Backend:
