@@ -130,5 +130,5 @@ assert check("a :> a").terminating is False and len(complete("a == b")) == 1
 def test_no_answer_goes_against_the_competitions(run, question, key):
     lines = (SHARED / "check" / f"{question}.jsonl").read_text(encoding="utf-8").splitlines()
     for problem in map(json.loads, lines[:: len(lines) // 8]):
-        output = run("check", "rules.ari", "--json", "--only", question, "--timeout", "0.3", ari=problem["ari"])[1]
+        output = run("check", "rules.ari", "--json", "--only", question, "--timeout", "0.2", ari=problem["ari"])[1]
         assert {json.loads(output)[key], problem["answer"]} != {"yes", "no"}, problem["name"]

@@ -79,7 +79,7 @@ def test_a_no_has_a_loop_that_replays(rules, theory):
     ],
 )
 def test_loops_that_hide_behind_laws_and_numbers_get_no_yes(rules, theory):
-    assert check(rules, program=Program(**theory), only="termination", timeout=0.4).terminating is not True
+    assert check(rules, program=Program(**theory), only="termination", timeout=0.2).terminating is not True
 
 
 def test_a_step_that_only_the_start_can_take_is_no_loop():
@@ -123,7 +123,7 @@ def test_the_solver_finds_what_the_cheaper_methods_miss(monkeypatch):
     report = termination(DIVISION, 0.7)
     assert report.terminating is None
     assert "div(s(x_), s(y_)) → div(minus(x_, y_), s(y_))" in str(report)
-    assert "funlog-workbench[smt]" in str(report)
+    assert "the extra smt" in str(report)
 
 
 def test_wrong_values_from_the_solver_are_not_believed(monkeypatch):

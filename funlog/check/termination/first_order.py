@@ -17,7 +17,7 @@ from funlog.check.termination.descents import ATTEMPTS, Descent, by_argument, by
 from funlog.check.verdicts import Search, Verdict
 from funlog.errors import counted
 
-WITHOUT_SOLVER = "With the extra smt (pip install 'funlog-workbench[smt]'), z3 would look for further orders."
+WITHOUT_SOLVER = "With the extra smt installed, the solver z3 would look for further orders."
 
 _FIRST_SOLVER_SECONDS = 0.25
 _SOLVER_TURNS = 8  # each has three times as long as the one before
