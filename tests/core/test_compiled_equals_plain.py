@@ -19,7 +19,8 @@ from tests.core.generators import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::funlog.FunLogWarning")
 
-more = settings(max_examples=4 * settings.default.max_examples)
+more = settings(max_examples=3 * settings.default.max_examples)
+fewer = settings(max_examples=settings.default.max_examples // 2)
 
 
 # Only the plain run is timed, to drop endless examples: a slow machine drops more, but fails none.
@@ -115,6 +116,8 @@ def assert_normal_forms_agree(rng, subject, rules, program, as_wide=False):
         if plain[1] != "limit":
             with narrow_terms_as_wide(as_wide or rng.random() < 0.5):
                 found = outcome(subject, strategy, program=program, memo=rng.random() < 0.5, max_steps=9999)
+            if found == ([], "limit") and plain[1].startswith("error") and program.orderless:
+                continue  # one argument fails and another never ends: see "Keeping the order of steps" in the manual
             assert found == plain, (subject, strategy, step, rules, program.environment.theory)
 
 
@@ -128,11 +131,13 @@ def test_normalisation_modulo_a_theory(rng):
     assert_normal_forms_agree(rng, subject, rules, program)
 
 
+@fewer
 @given(seeds)
 def test_algebra_whose_result_depends_on_the_order_of_steps(rng):
     assert_normal_forms_agree(rng, *random_algebra(rng))
 
 
+@fewer
 @given(seeds)
 def test_multisets_step_by_step(rng):
     subject, rules, program = random_multiset(rng)

@@ -95,7 +95,8 @@ def _top(root: Term) -> Term:
         nonlocal allowance
         if term.head is None:
             return term
-        if depth == _DEEPEST or allowance <= 0:
+        is_costly = type(term.stored_args) is not tuple  # reading a view or a bag would copy all of it
+        if depth == _DEEPEST or allowance <= 0 or is_costly:
             return _CUT
         args = term.args[:allowance]
         allowance -= len(args)
