@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from funlog.engine.strategy import Strategy
 from funlog.errors import RuleError
@@ -12,6 +12,7 @@ from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
 from funlog.evaluation.expressions import Environment
 from funlog.evaluation.library import LIBRARIES, library
 from funlog.evaluation.python import PythonCall, Strings, as_term
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.names import as_declared, as_symbols
 from funlog.syntax.notation import Notation
 from funlog.syntax.printer import Standard

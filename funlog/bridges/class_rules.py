@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import cache
-from typing import NamedTuple
 
 from funlog.bridges.translation import Translation
 from funlog.bridges.values import VALUE_HEADS
@@ -20,6 +19,7 @@ from funlog.linking.strategy_text import to_rule
 from funlog.matching.patterns import ATOM_KINDS
 from funlog.matching.variables import is_sequence
 from funlog.program import Program
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.python_rule import PythonRule
 from funlog.rules.rule import Rule
 from funlog.syntax.printer import OPERATORS

@@ -7,12 +7,13 @@ import copy
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from more_itertools import collapse
 
 from funlog.bridges.trees import brief
 from funlog.errors import FunLogError
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 
 _FIRST_LINE: dict[str, Any] = {"lineno": 1, "col_offset": 0, "end_lineno": 1, "end_col_offset": 0}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.bridges.trees import Branch, convert
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.errors import FunLogError
 from funlog.resources.budget import charge
 from funlog.resources.collector import collector_paused
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.printer import STANDARD
 from funlog.terms import Symbol, Term, compound
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import Generic, NamedTuple
+from typing import Generic
 
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import Slot
@@ -16,6 +16,7 @@ from funlog.compiler.sizes import is_determined
 from funlog.compiler.switches import Key, write_switch
 from funlog.compiler.trees import LONGEST_CHAIN, B, Goal, Is, Known, Leaf, Place, Switch, Test, Tree, decide
 from funlog.matching.patterns import Pattern
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import MatchingRule
 from funlog.terms import forms
 from funlog.terms.core import shape_of

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from funlog.compiler.code import Code, row
 from funlog.evaluation.builtins import ARITHMETIC, LENGTH, MOD, QUOTIENT
 from funlog.evaluation.expressions import Expression, Op
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Integer, Symbol, forms
 
 # Anything deeper is left to the plain evaluator, as Python limits the nesting of source.

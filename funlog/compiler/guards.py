@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.compiler.code import Code
 from funlog.compiler.expressions import ExpressionWriter, Slot
 from funlog.evaluation.expressions import Expression
 from funlog.matching.patterns import Either, Pattern, walk
+from funlog.resources.tuples import NamedTuple
 
 
 class Guards(NamedTuple):

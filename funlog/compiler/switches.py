@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.compiler.code import Code
+from funlog.resources.tuples import NamedTuple
 
 Key: TypeAlias = tuple[str, object]  # an expression, and the value that it has in this case
 

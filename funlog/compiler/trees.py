@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from enum import Enum, auto
 from itertools import takewhile
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 from funlog.matching.patterns import Application, Literal, Pattern
 from funlog.resources.budget import WIDE
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Symbol, Term
 
 B = TypeVar("B")

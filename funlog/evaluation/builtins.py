@@ -8,11 +8,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.errors import EvaluationError
 from funlog.resources.budget import charge, paced
 from funlog.resources.limits import MAX_INTEGER_BITS
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Boolean, Compound, Integer, Number, String, Symbol, Term, forms, integer, number, subterms
 from funlog.terms.core import integer_too_large
 

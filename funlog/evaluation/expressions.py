@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import Enum, auto
-from typing import NamedTuple
 
 from funlog.errors import RuleError
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS, Function
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.printer import OPERATORS
 from funlog.terms import FREE, Symbol, Term, Theory, compound, fold, forms, subterms
 

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.combinators import Choice, Extended, Ref
 from funlog.engine.strategy import Strategy
@@ -16,6 +16,7 @@ from funlog.formats.ari_conditions import Outline, ReductSearch
 from funlog.formats.queries import Query
 from funlog.program import Language, Program
 from funlog.resources.budget import charge
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import Rule, Where
 from funlog.syntax.files import read_source
 from funlog.syntax.notation import Notation, Piece, head_of, separated

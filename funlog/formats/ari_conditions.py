@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from funlog.combinators import NF, NFQ, IfThenElse, Once, RWRule
 from funlog.engine.strategy import Strategy
 from funlog.formats.ari_reducts import FreeOf, Reducts
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term, Variable, subterms
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.engine.strategy import Strategy
 from funlog.errors import Span
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 
 

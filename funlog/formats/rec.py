@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from funlog.combinators import Choice, Innermost, Ref
 from funlog.errors import ParseError, RuleError, Span
@@ -14,6 +13,7 @@ from funlog.evaluation.expressions import quote
 from funlog.formats.queries import Apply, Query
 from funlog.program import Language, Program
 from funlog.resources.limits import MAX_INCLUDE_NESTING
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import Rule, Where
 from funlog.syntax.files import read_source
 from funlog.syntax.literals import is_plain_name

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from funlog.errors import Span, counted, suggest
 from funlog.evaluation.builtins import ARITHMETIC, LAZY_FORMS
@@ -13,6 +12,7 @@ from funlog.evaluation.expressions import Environment
 from funlog.evaluation.library import library
 from funlog.matching.patterns import ATOM_KINDS
 from funlog.matching.variables import Scope, is_required, optional_in, subpatterns
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.reader import locate
 from funlog.terms import (
     FREE,

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.evaluation.builtins import Function
 from funlog.evaluation.expressions import Environment, Kind
 from funlog.markov.predicates import Membership, Predicate
 from funlog.markov.symbols import Alphabet, Word, primed, primes_of, split_name
 from funlog.matching.patterns import Pattern, prepare
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import FALSE, FREE, LIST, TRUE, Arity, Symbol, Term, Variable, compound, forms
 
 _BEFORE = "(before)"  # no variable of a production has a bracket in so long a name

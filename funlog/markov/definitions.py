@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from funlog.errors import RuleError, Span, suggest
 from funlog.markov.algorithm import Algorithm, unknown
@@ -13,6 +12,7 @@ from funlog.markov.predicates import Membership
 from funlog.markov.production import Production
 from funlog.markov.registers import Spelling
 from funlog.markov.symbols import FLOATS, INTEGERS, Alphabet, split_name
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import String
 
 _NAMES_OF_THE_INTEGERS = ("I", "N", "n")

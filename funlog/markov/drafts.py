@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import NamedTuple
 
 from funlog.errors import Span
 from funlog.markov.predicates import Comparison, Membership, Predicate
 from funlog.markov.production import Production
 from funlog.markov.symbols import Word, is_number, is_numeral, split_name, symbol_named
 from funlog.markov.words import callees_in, listed
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import LIST, String, Term, Variable, compound, fold
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.markov.symbols import Alphabet, Word, base_of
 from funlog.markov.words import (
@@ -19,6 +19,7 @@ from funlog.markov.words import (
     value_of,
 )
 from funlog.resources.budget import paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Symbol, Term, Variable, compound, forms
 
 # The heads that predicates print with, by the way that bracket notation spells them.

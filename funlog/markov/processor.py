@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.errors import ParseError, RuleError, Source, Span, UnfinishedText, suggest, warn
 from funlog.markov.algorithm import Algorithm
@@ -16,6 +16,7 @@ from funlog.markov.definitions import Definitions
 from funlog.markov.plain import read_plain
 from funlog.markov.registers import RegisterNotation, Spelling, read_register
 from funlog.markov.statements import Kind, Statement, statements, without_comments
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from typing import NamedTuple
 
 from funlog.errors import ParseError, Source
 from funlog.markov.algorithm import Algorithm, unknown
 from funlog.markov.processor import Processor, Reply
 from funlog.markov.statements import COMMENTS
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.files import decode_source, read_source
 
 

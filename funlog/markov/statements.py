@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
-from typing import NamedTuple
 
 from funlog.errors import Source, Span
 from funlog.markov.bracket_tokens import NAME
 from funlog.markov.registers import PRIMES
+from funlog.resources.tuples import NamedTuple
 
 COMMENTS = r"(?m)^[^\S\n]*+(#.*)"
 

@@ -9,13 +9,13 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from itertools import compress, count
-from typing import NamedTuple
 
 from funlog.markov.antecedents import Instance, Occurrence, occurrence_of
 from funlog.markov.predicates import Comparison, Membership, Predicate, is_total, variables_of
 from funlog.markov.symbols import Word, base_of, primed
 from funlog.markov.words import LENGTH, instantiate, integer_in, listed
 from funlog.resources.budget import Budget, paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term, Variable
 
 

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.errors import EvaluationError
 from funlog.resources.budget import paced
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.literals import read_integer, show_integer
 from funlog.terms import LIST, Integer, Real, Symbol, Term, Variable, compound, integer, number, sort_key
 

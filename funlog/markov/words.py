@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.errors import EvaluationError
 from funlog.markov.symbols import Word, name_of, primed, split_name
 from funlog.resources.budget import charge, paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import (
     LIST,
     Compound,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from funlog.evaluation.evaluate import Bindings, evaluate
 from funlog.evaluation.expressions import Expression
@@ -22,6 +22,7 @@ from funlog.matching.patterns import (
     minimum,
 )
 from funlog.resources.budget import WIDE, Budget, charge, paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import TRUE, Arity, Term, Theory, compound
 from funlog.terms.context import contexts
 

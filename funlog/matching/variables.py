@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 from funlog.errors import RuleError, Span, counted
 from funlog.evaluation.builtins import BUILTINS, LAZY_FORMS
 from funlog.evaluation.expressions import Kind, is_variable_head
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.reader import locate
 from funlog.terms import Arity, Symbol, Term, Variable, forms, subterms
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from contextlib import closing
 from time import monotonic
-from typing import NamedTuple
 
 from more_itertools import chunked
 
@@ -16,6 +15,7 @@ from funlog.errors import FunLogError, LimitExceeded, Source, Span
 from funlog.launch.start import start_run
 from funlog.parallel.job import Answer, Line, LineJob, add_counts
 from funlog.parallel.workers import ExecutorLike, WorkerLost, Workers, next_chunk_size, pack_job, wait_briefly
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.printer import STANDARD
 from funlog.terms import LIST, Term
 

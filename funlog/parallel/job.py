@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.engine.stats import Stats
 from funlog.engine.strategy import Elementary, Strategy
@@ -15,6 +15,7 @@ from funlog.launch.start import Options, start_run
 from funlog.parallel.parcels import pack
 from funlog.program import Program
 from funlog.resources.budget import Budget, out_of_memory
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 
 # How long past a chunk's deadline finished answers may wait for a later line, before that one is put off.

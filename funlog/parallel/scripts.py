@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from time import monotonic
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import NoReturn, TypeAlias
 
 from more_itertools import consume
 
@@ -18,6 +18,7 @@ from funlog.engine.scope import Scope
 from funlog.engine.stack import Frame, Outcome, Stack, State
 from funlog.engine.strategy import Linker, Strategy
 from funlog.resources.budget import Budget
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import LIST, Term, compound
 
 # A move is recorded to its end, which may never come, while the search might have needed only its start.

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from funlog.console.process import Status, guarded
 from funlog.errors import ParseError, Source, printable
 from funlog.repl import settings
 from funlog.repl.reading import Entry
+from funlog.resources.tuples import NamedTuple
 
 _SYNONYMS = {"exit": "quit", "?": "help"}
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from funlog.engine.strategy import Strategy
 from funlog.errors import FunLogError, ParseError, Source, Span, UnfinishedText
 from funlog.formats.queries import Apply
 from funlog.linking.strategy_text import read_strategy
 from funlog.program import Program
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.literals import unquote
 from funlog.syntax.reader import read_expression, statement_spans
 from funlog.terms import Term

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from funlog.combinators import Choice, Extended, Fail, Id, Ref, RWRule
 from funlog.combinators.primitives import Unary
 from funlog.engine.run import Run
@@ -17,6 +15,7 @@ from funlog.launch.start import linker_for
 from funlog.linking.linker import PlainLinker
 from funlog.program import Program
 from funlog.resources.budget import Budget
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Step
 from funlog.workbench.recording import retracer_for

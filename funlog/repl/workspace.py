@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from copy import copy
-from typing import NamedTuple
 
 from funlog.combinators import Choice
 from funlog.engine.strategy import label_term
@@ -15,6 +14,7 @@ from funlog.formats.fl import Loader
 from funlog.formats.queries import Query
 from funlog.linking.strategy_text import as_call, label_in
 from funlog.program import Program
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import Rule
 from funlog.syntax.reader import read_statements
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-from typing import NamedTuple
 
 from funlog.errors import FunLogError
 from funlog.resources.limits import DEFAULT_MEMORY_MIB
+from funlog.resources.tuples import NamedTuple
 
 _first_peak: int | None = None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from funlog.engine.run import Run
 from funlog.engine.stack import Frame, Stack, State
@@ -14,6 +14,7 @@ from funlog.evaluation.expressions import Expression, Kind, resolve
 from funlog.matching.matcher import LooseMatch, is_idle, matches
 from funlog.matching.patterns import Pattern, prepare, walk
 from funlog.matching.variables import Scope
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term, compound, forms
 
 V = TypeVar("V")

@@ -7,9 +7,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.errors import ParseError, Source, Span
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.advice import RULE_ARROW, advice_at, statement_for
 from funlog.syntax.literals import read_integer, unquote
 from funlog.syntax.parser import Grammar, Lexeme, Token

@@ -10,8 +10,9 @@ import marshal
 import os
 import re
 import zlib
-from typing import Any, NamedTuple
+from typing import Any
 
+from funlog.resources.tuples import NamedTuple
 from funlog.syntax.files import write_whole
 
 _FORMAT = 3

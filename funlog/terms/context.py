@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from funlog.resources.budget import charge
+from funlog.resources.tuples import NamedTuple
 from funlog.terms.core import Term
 from funlog.terms.theory import Theory
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from funlog.errors import RuleError
 from funlog.resources.budget import WIDE, charge, paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms.core import Symbol, Term, compound
 from funlog.terms.order import sort_key
 from funlog.terms.walk import subterms

@@ -7,11 +7,12 @@ ones by `part` and `joined`. A view never changes its value, so any number of te
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from funlog.errors import LimitExceeded
 from funlog.resources.budget import ITEMS_PER_POLL, WIDE, charge, paced
 from funlog.resources.limits import MAX_ARGUMENTS
+from funlog.resources.tuples import NamedTuple
 from funlog.terms.bags import Bag, Rest
 from funlog.terms.core import Number
 

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from funlog.combinators import Choice, Fail, OrElse
 from funlog.engine.run import Run
 from funlog.engine.stack import Outcome, Stack, State
 from funlog.engine.strategy import Derived, Direct, Linked, Linker, Strategy, StrategyLike, as_strategy
 from funlog.evaluation.evaluate import Bindings
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Integer, Symbol, Term, Variable, compound, forms, integer
 from funlog.unify.states import FAILED, STATE, System, binding
 from funlog.unify.theories import Values, is_sequence

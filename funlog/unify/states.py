@@ -15,8 +15,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import LIST, Arity, Integer, Symbol, Term, Theory, Variable, compound, forms, integer, sort_key
 from funlog.terms.theory import FREE
 from funlog.unify.theories import (

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 from funlog.engine.trail import Reduction, Trail
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Term
 from funlog.workbench.derivation import Derivation, Setting, Step, as_data, rewritten
 from funlog.workbench.sites import Site, Sites

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from funlog.matching.variables import is_sequence, optional_in, subpatterns
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import FREE, Arity, Symbol, Term, Theory, Variable, compound, forms, subterms
 from funlog.workbench.derivation import rewritten
 from funlog.workbench.sites import Position, spine

@@ -5,10 +5,10 @@ from __future__ import annotations
 import ast
 from bisect import bisect_left
 from collections.abc import Callable, Collection
-from typing import NamedTuple
 
 from funlog.bridges.source.text import Origin, Text
 from funlog.resources.budget import charge
+from funlog.resources.tuples import NamedTuple
 
 _ITEMS_PER_NODE, _CHARACTERS_PER_ITEM = 64, 8
 

@@ -9,9 +9,10 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.errors import ParseError, Source, Span
+from funlog.resources.tuples import NamedTuple
 
 LINE_END = re.compile(r"\r\n|\r|\n")
 _LOGICAL_END = re.compile(r"(?<!\\)(?<!\\\r)(?:\r\n|\r|\n)")

@@ -7,11 +7,12 @@ Where a value holds an `Expression`, that means what it means to the plain evalu
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.compiler.innermost.plan import Function
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import LinkedRule
 from funlog.terms import Symbol
 

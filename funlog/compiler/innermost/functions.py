@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import re
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from funlog.compiler.code import Code, Namespace, row
 from funlog.compiler.decisions import Row, TreeWriter
@@ -27,6 +27,7 @@ from funlog.compiler.words import SHORT
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Pattern
 from funlog.resources.budget import WIDE
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import LinkedRule
 from funlog.terms import Symbol
 from funlog.terms.core import shape_of

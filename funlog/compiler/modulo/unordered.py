@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from funlog.compiler.code import row
 from funlog.compiler.expressions import Slot
@@ -19,6 +19,7 @@ from funlog.compiler.modulo.usage import AGENDA, Usage
 from funlog.compiler.sizes import is_determined
 from funlog.matching.patterns import Application, Blank, Literal, Pattern, copies, minimum
 from funlog.resources.budget import paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Arity
 
 if TYPE_CHECKING:

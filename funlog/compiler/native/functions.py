@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from funlog.compiler.expressions import MAX_DEPTH
 from funlog.compiler.guards import Guards
@@ -19,6 +18,7 @@ from funlog.compiler.native.words import WordWriter
 from funlog.compiler.trees import Goal, Is, Known, Leaf, Place, Step, Switch, Tree, argument_patterns, is_rigid
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Application, Blank, Either, Literal, Pattern
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Arity, Symbol
 
 _MOST_ALTERNATIVES = 64  # in one rule; each has its own copy of what follows

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
-from typing import NamedTuple
 
 from funlog.compiler.native.layout import WORD_BYTES, Field
+from funlog.resources.tuples import NamedTuple
 
 _OTHER_STACK = WORD_BYTES * Field.OTHER_STACK
 

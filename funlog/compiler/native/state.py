@@ -7,13 +7,13 @@ import mmap
 import sys
 from contextlib import suppress
 from itertools import accumulate
-from typing import NamedTuple
 
 from funlog.compiler.native.coverage import GiveUp
 from funlog.compiler.native.jit import Kernel
 from funlog.compiler.native.layout import WORD_BYTES, Field
 from funlog.compiler.native.vocabulary import Vocabulary
 from funlog.resources.memory import address_space_left, memory_to_spare
+from funlog.resources.tuples import NamedTuple
 
 _UNIT = 2**21  # every region is a multiple of this, and has this much beyond its room for the work between two checks
 _LARGEST_ROOM = 2**33  # an index has 31 bits

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.compiler.native.coverage import NotCovered
 from funlog.compiler.native.errands import Errand
@@ -22,6 +22,7 @@ from funlog.compiler.native.layout import (
 )
 from funlog.compiler.native.vocabulary import KINDS, Vocabulary
 from funlog.matching.patterns import ATOM_KINDS
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Number, Symbol, Term
 
 _KIND_MASK = 15 << KIND_SHIFT | 1

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from funlog.engine.stack import Frame
 from funlog.resources.budget import Budget
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import LIST, Symbol, Term, Theory, compound, subterms
 from funlog.terms.bags import Bag
 

@@ -8,11 +8,12 @@ change. A sequence on which no step is left is marked, and later only what was a
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from funlog.compiler.words import SHORT
 from funlog.errors import EvaluationError
 from funlog.resources.budget import WIDE, Budget, charge, paced
+from funlog.resources.tuples import NamedTuple
 from funlog.terms import Symbol, Term, subterms
 from funlog.terms.core import expect_room
 from funlog.terms.views import Items, View, joined, marked, part, whole

@@ -6,13 +6,13 @@ import copy
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
-from typing import NamedTuple
 
 from funlog.compiler.modulo.usage import Usage, certain_names
 from funlog.compiler.sizes import fits
 from funlog.evaluation.expressions import Expression, Op
 from funlog.matching.patterns import Application, Blank, Literal, Pattern, is_loose, minimum, walk
 from funlog.resources.budget import WIDE
+from funlog.resources.tuples import NamedTuple
 from funlog.rules.rule import KEPT, LinkedRule
 from funlog.terms import Arity, Symbol, Theory
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from funlog.errors import counted
+from funlog.resources.tuples import NamedTuple
 from funlog.workbench.tree import Node, SearchTree
 from funlog.workbench.views.lines import GAP
 
