@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import gc
 import os
@@ -103,8 +104,17 @@ def run_as_process(main: Callable[[], int]) -> NoReturn:
         sys.stdout.flush()
     except OSError:
         discard(sys.stdout.fileno())
-    gc.freeze()  # spares the interpreter a last pass over all that is left
-    sys.exit(status)
+    _leave(status)
+
+
+def _leave(status: int) -> NoReturn:
+    """Taking the interpreter apart is a good part of a short command, and is needed only if others have a stake."""
+    if "threading" in sys.modules or "cProfile" in sys.modules or sys.gettrace() or sys.flags.inspect:
+        gc.freeze()  # spares it at least a last pass over all that is left
+        sys.exit(status)
+    atexit._run_exitfuncs()  # noqa: SLF001
+    sys.stderr.flush()
+    os._exit(status)
 
 
 def _as_utf8(argument: str) -> str:

@@ -18,6 +18,7 @@ from funlog.engine.trail import Observer, Observers
 from funlog.launch.start import Options, Search, start_run
 from funlog.program import Program
 from funlog.resources.budget import Budget
+from funlog.resources.collector import leave_for_last
 from funlog.syntax.notation import Notation, Piece
 from funlog.terms import Term
 from funlog.terms.measure import size
@@ -123,6 +124,7 @@ class Session:
                 sys.stdout.write(text)
                 text = following
         sys.stdout.write(text + "\n")
+        leave_for_last(term)
         if self._inspection is not None or monotonic() > self._flush_due:
             self._flush()
 

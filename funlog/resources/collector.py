@@ -16,6 +16,7 @@ from contextlib import contextmanager
 _RELAXED_THRESHOLD = 200_000  # new objects between two passes
 
 _owns_process = False
+_left_for_last: object = None
 
 
 def take_over_collector() -> None:
@@ -23,6 +24,12 @@ def take_over_collector() -> None:
     global _owns_process
     _owns_process = True
     gc.set_threshold(_RELAXED_THRESHOLD)
+
+
+def leave_for_last(value: object) -> None:
+    """Holds `value` until the next call, if the process is ours. It may end first, and then need not free it."""
+    global _left_for_last
+    _left_for_last = value if _owns_process else None
 
 
 def _is_alone() -> bool:
