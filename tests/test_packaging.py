@@ -33,6 +33,8 @@ COMMANDS = [
     (["funlog", "markov", "examples/markov/tally.markov", "101"], "|||||\n"),
     (["funlog", "markov", "examples/markov/calculator.markov", "2*(1+2)!"], "12\n"),
     (["funlog", "markov", "examples/markov/flag.markov", "(BLUE RED)"], "(RED BLUE)\n"),
+    (["funlog", "apply", "Innermost(c(n_) /; n > 0 :> c(n - 1))", "c(3000000)"], "c(0)\n"),  # long, with no llvmlite
+    (["funlog", "complete", "flip.ari"], FILES["flip.ari"]),
     (["aps", "-i", "sum.ap"], "rat(5,6)\n"),
     (["aps", "-i", "multitrig.sort", "-e", "Sin(x) ^ 2 + Cos(x) ^ 2"], "1\n"),
 ]
@@ -98,17 +100,21 @@ def test_command(use, command, output):
     assert use(*command) == output
 
 
+def test_rules_are_checked_without_z3(use):
+    assert use("funlog", "check", "flip.rec").startswith("terminating: yes")
+
+
 def test_the_exported_page(use, tmp_path):
     use("funlog", "apply", "before :> after", "before", "--trace", "--export", "run.html")
     assert "after" in (tmp_path / "run.html").read_text(encoding="utf-8")
 
 
-def test_every_module_but_the_sympy_bridge_imports_without_the_extras(use):
+def test_every_module_but_the_sympy_bridge_and_the_native_back_end_imports_without_the_extras(use):
     script = f"""
 import importlib, pkgutil
 for package in {PACKAGES}:
     for module in pkgutil.walk_packages(importlib.import_module(package).__path__, package + "."):
-        if not module.name.endswith(("__main__", "bridges.symbolic")):
+        if not any(part in module.name for part in ("__main__", "bridges.symbolic", "compiler.native.")):
             print(importlib.import_module(module.name).__name__)
 """
     assert "funlog.cli.repl" in use("python", "-c", script).split()
