@@ -19,14 +19,13 @@ from funlog.resources.budget import WIDE
 from funlog.terms import FALSE, TRUE, Integer, Number, Symbol, Theory, compound, integer
 from funlog.terms.context import contexts
 from funlog.terms.core import shape_of
-from funlog.terms.views import View, are_numbers, joined, part, whole
+from funlog.terms.views import View, all_joined, are_numbers, joined, part, whole
 
 FILE_NAME = "<compiled rules>"
 
-_MOST_JOINED = 5
 _RUNTIME: dict[str, Any] = {
     **{f.__name__: f for f in (build_on, call, compound, contexts, equal, evaluate, integer, matches, Integer, Number)},
-    **{f.__name__: f for f in (are_numbers, appended, joined, part, prepended, rest, whole, View)},
+    **{f.__name__: f for f in (all_joined, are_numbers, appended, joined, part, prepended, rest, whole, View)},
     "multisets": multisets,
     "TRUE": TRUE,
     "FALSE": FALSE,
@@ -93,8 +92,8 @@ class Namespace:
         for is_sequence, run in groupby(items, itemgetter(1)):
             texts = [text for text, _ in run]
             pieces += texts if is_sequence else [row(texts)]
-        if len(pieces) > _MOST_JOINED:  # Python limits the nesting of source
-            return f"{self.constant(reduce)}(lambda left, right: joined(left, right{admitted}), {row(pieces)})"
+        if len(pieces) > 2:
+            return f"all_joined({row(pieces)}{admitted})"
         return reduce(lambda left, right: f"joined({left}, {right}{admitted})", pieces)
 
     def settled_items(self, items: str) -> str:

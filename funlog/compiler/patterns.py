@@ -236,8 +236,9 @@ class PatternWriter:
             if isinstance(part, Blank) and part.arity is not Arity.ONE and part.head_test:
                 code.line(f"if {stop} > {start} and not {self.accepts(part, f'{items}[{stop} - 1]')}: break")
                 is_tested = True
+        sharing = f"part({items}, {start}, {stop})"
         shorter = {("0", size): items, ("1", size): f"rest({items})"}
-        taken = shorter.get((start, stop), f"part({items}, {start}, {stop})")
+        taken = shorter.get((start, stop), f"({items}[{start}:{stop}] if {size} <= {WIDE} else {sharing})")
         run = Slot(taken, f"{stop} - ({start})", under=parent.head if isinstance(parent, Application) else None)
         if not is_tested:
             self.require_all(part, run.code)

@@ -64,7 +64,7 @@ class Notation:
                     written.append(piece)
                 elif (term := piece[0]).head is None:
                     written.append(spelled.get(piece) or spelled.setdefault(piece, self._spell(*piece)))
-                elif text := flat.get(piece) or self._spell_if_flat(piece, flat):
+                elif text := flat.get(piece) or self._spell_if_flat(piece, flat, spelled):
                     written.append(text)
                 else:
                     args = term.args
@@ -89,17 +89,22 @@ class Notation:
             charge(len(text))
         return text
 
-    def _spell_if_flat(self, piece: tuple[Term, int], flat: dict[Piece, str]) -> str | None:
+    def _spell_if_flat(self, piece: tuple[Term, int], flat: dict[Piece, str], spelled: dict[Piece, str]) -> str | None:
         """Notes the text of a small compound of atoms. Like atoms, these come again and again."""
         if len(flat) == _MOST_FLAT or len(piece[0].stored_args) > WIDE:
             return None
         for argument in piece[0].args:
             if argument.head is not None:
                 return None
-        parts = self.layout(*piece)
-        if not all(isinstance(part, str) or part[0].head is None for part in parts):
-            return None
-        flat[piece] = "".join([part if isinstance(part, str) else self._spell(*part) for part in parts])
+        texts = []
+        for part in self.layout(*piece):
+            if isinstance(part, str):
+                texts.append(part)
+            elif part[0].head is None:
+                texts.append(spelled.get(part) or spelled.setdefault(part, self._spell(*part)))
+            else:
+                return None
+        flat[piece] = "".join(texts)
         return flat[piece]
 
     def _nest(self, term: Term, precedence: int, nests: dict[Term, tuple[int, Term]]) -> Sequence[Piece]:

@@ -6,6 +6,7 @@ and threads can share it. Its items are sorted only when they are wanted as a se
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
@@ -111,10 +112,10 @@ class Bag:
         if self.copy is None:
             expect_room(self.size)
             charge(self.size)
-            self.copy = self._patched() or _spread(self.counts())
+            self.copy = self._from_ancestor() or _spread(self.counts())
         return self.copy
 
-    def _patched(self) -> tuple[Term, ...] | None:
+    def _from_ancestor(self) -> tuple[Term, ...] | None:
         """The items, if those of a near ancestor are at hand."""
         changes: Counts = {}
         bag = self
@@ -123,13 +124,7 @@ class Bag:
                 return None
             add_counts(changes, bag.changes, 1)
             bag = bag.parent
-        from bisect import bisect_left  # kept off the start-up path
-
-        items = list(bag.copy)
-        for item, change in changes.items():
-            place = bisect_left(items, sort_key(item), key=sort_key)
-            items[place : place + max(-change, 0)] = repeat(item, change)
-        return tuple(items)
+        return _patched(bag.copy, changes)
 
     def __len__(self) -> int:
         return self.size
@@ -157,7 +152,10 @@ class Rest:
         return self.bag.size - len(self.taken)
 
     def __iter__(self) -> Iterator[Term]:
-        return iter(self.as_bag())
+        if (items := self.bag.copy) is None or len(self.taken) > _LONGEST_PATCH:
+            return iter(self.as_bag())
+        charge(len(items))
+        return iter(_patched(items, counted(self.taken, -1)))
 
     def __getitem__(self, place: int) -> Any:
         return self.as_bag()[place]
@@ -168,6 +166,13 @@ def expect_length(size: int) -> int:
     if size > maxsize:
         expect_room(size)
     return size
+
+
+def _patched(items: tuple[Term, ...], changes: Counts) -> tuple[Term, ...]:
+    for item, change in changes.items():
+        place = bisect_left(items, sort_key(item), key=sort_key)
+        items = items[:place] + (item,) * change + items[place + max(-change, 0) :]
+    return items
 
 
 def _spread(counts: Counts) -> tuple[Term, ...]:

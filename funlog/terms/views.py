@@ -161,6 +161,13 @@ def marked(items: Any, token: object) -> Any:
     return items
 
 
+def all_joined(runs: tuple[Any, ...], admitted: Callable[[Any], Any] = tuple) -> Any:
+    items: Any = ()
+    for run in runs:
+        items = items + run if len(items) + len(run) <= WIDE else joined(items, run, admitted)
+    return items
+
+
 def joined(left: Any, right: Any, admitted: Callable[[Any], Any] = tuple) -> Any:
     """`left + right`, at a cost in proportion to the shorter. Items enter a long sequence through `admitted`."""
     before = left.size if type(left) is View else len(left)
