@@ -26,7 +26,7 @@ ITEMS_PER_POLL = 2**13
 
 _BYTES_PER_ITEM = 32  # a reference, in the few copies that are made on the way to a term
 _UNWATCHED_BYTES = 2**21  # memory is read whenever this much has been charged for
-_SECONDS_TO_FREE_A_BYTE = 1.1e-9
+_SECONDS_TO_FREE_A_BYTE = 1.3e-9
 _OVERTIME_SECONDS = 0.1
 _LEAST_OUTPUT_SECONDS = 0.04
 _POLL_SECONDS = 0.002
@@ -53,6 +53,7 @@ class Budget:
         self.on_poll: Callable[[], None] = lambda: None  # called every few milliseconds
         self.on_note: Callable[[str], None] = lambda note: None  # takes advice that a command may show its user
         self.time_share = 1.0  # how much of the timeout is this budget's to use; see `for_output`
+        self.grows_in_one_piece = False  # as machine code does, whose memory takes no time to free
         self._timeout = timeout
         self._started = self._polled = self._memory_polled = monotonic()
         self._idle_work = self._steps_polled = 0
@@ -150,7 +151,8 @@ class Budget:
             self._memory_polled, self._bytes = now, 0
             self._ceiling = self._ceiling or Ceiling.from_now()
             resident = memory_in_use().resident
-            self._grown_bytes = resident - self._ceiling.floor
+            if not self.grows_in_one_piece:
+                self._grown_bytes = resident - self._ceiling.floor
             if resident + wanted_bytes > self._ceiling.top:
                 raise out_of_memory()
             self.on_poll()

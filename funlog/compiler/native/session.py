@@ -78,12 +78,14 @@ class Session:
         if self._run.stats is not None:
             self._run.stats.native = True
         self._meter.refuel()
+        self._run.budget.grows_in_one_piece = True
         try:
             self._serve(is_ahead)
         except (LimitExceeded, KeyboardInterrupt):
             self._run.last_term = self._last_term()
             raise
         finally:
+            self._run.budget.grows_in_one_piece = False
             self._meter.settle()
         return None if self._walker.walks else self._crossing.term(self._words[Field.VALUE])
 
