@@ -34,7 +34,7 @@ DeclareRule(["{left} :> {right}".format(i=i, j=(i + 1) % {count}) for i in range
 def seconds(steps):
     started = time.process_time()
     try:
-        ApplyRule("{start}", "{strategy}", max_steps=steps, memo=False)
+        ApplyRule("{start}", "{strategy}", max_steps=steps, memo=False, native=False)
     except LimitExceeded:
         return time.process_time() - started
 seconds(2000)
