@@ -30,7 +30,8 @@ def drawn():
 
 
 def words(picture):
-    return [text.text for text in ElementTree.fromstring(picture).iter("{http://www.w3.org/2000/svg}text")]
+    texts = ElementTree.fromstring(picture).iter("{http://www.w3.org/2000/svg}text")
+    return " ".join(text.text for text in texts).split()
 
 
 def test_the_picture_is_up_to_date():
