@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 
 from funlog.console.markov import answer
-from funlog.console.options import add_run_options
+from funlog.console.options import add_run_options, allow_leading_minus
 from funlog.console.process import Status
 from funlog.errors import FunLogError, Source
 from funlog.markov.processor import Call
@@ -26,8 +25,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--name", metavar="ALGORITHM", help="run this algorithm, not the one defined last")
     parser.add_argument("--json", action="store_true", help="print the final register as JSON")
     add_run_options(parser)
-    # An input may start with a minus, unless it looks like a long flag.
-    parser._negative_number_matcher = re.compile("-(?!-[a-z]{3})")  # noqa: SLF001
+    allow_leading_minus(parser, "-(?!-[a-z]{3})")  # anything that does not look like a long flag
 
 
 def execute(arguments: Namespace) -> int:

@@ -49,9 +49,9 @@ def export_path(text: str) -> str:
     return text
 
 
-def allow_leading_minus(parser: ArgumentParser) -> None:
-    """Lets a term such as `-x` or `-1/2` be an argument. argparse grants that only to plain negative numbers."""
-    parser._negative_number_matcher = re.compile(r"-[^-]")  # noqa: SLF001
+def allow_leading_minus(parser: ArgumentParser, start: str = "-[^-]") -> None:
+    """Lets what matches `start`, such as `-x`, be an argument. argparse grants that only to negative numbers."""
+    parser._negative_number_matcher = re.compile(start)  # noqa: SLF001
 
 
 def add_run_options(parser: ArgumentParser) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from funlog.errors import ParseError
 from funlog.formats.queries import Query
 from funlog.program import Program, program_or_default
+from funlog.syntax.files import extension_of
 
 _FORMATS = {".rec": "rec", ".ari": "ari"}  # any other extension is read as `.fl`
 _OTHER_COMMANDS = {".ap": "aps -i", ".sort": "aps -i", ".markov": "funlog markov"}
@@ -15,11 +16,7 @@ _OTHER_COMMANDS = {".ap": "aps -i", ".sort": "aps -i", ".markov": "funlog markov
 
 def format_of(path: str) -> str:
     """The name of the format in which the file is read."""
-    return _FORMATS.get(_extension(path), "fl")
-
-
-def _extension(path: str) -> str:
-    return os.path.splitext(path)[1].lower()
+    return _FORMATS.get(extension_of(path), "fl")
 
 
 def queries_of(path: str | os.PathLike[str], program: Program) -> Iterator[Query]:
@@ -35,7 +32,7 @@ def queries_of(path: str | os.PathLike[str], program: Program) -> Iterator[Query
     try:
         yield from read(name, program)
     except ParseError as error:
-        if command := _OTHER_COMMANDS.get(_extension(name)):
+        if command := _OTHER_COMMANDS.get(extension_of(name)):
             error.mend = f"this was read as a .fl file; to run it in its own language, write {command} {name}"
         raise
 

@@ -153,3 +153,8 @@ def _decode_comment(found: re.Match[str]) -> str:
     if found[1] is None:
         return found[0]
     return re.sub(_UNDECODED, lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), found[0])
+
+
+def extension_of(path: str) -> str:
+    """With its dot, and in lower case."""
+    return os.path.splitext(path)[1].lower()

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 
 from funlog.errors import FunLogError
-from funlog.syntax.files import write_whole
+from funlog.syntax.files import extension_of, write_whole
 from funlog.workbench.derivation import Derivation
 from funlog.workbench.tree import SearchTree
 
@@ -17,7 +17,7 @@ _EXTENSIONS = (".json", ".html", ".dot", ".gv")
 
 def check_path(path: str) -> None:
     folder = os.path.dirname(path)
-    if _extension(path) not in _EXTENSIONS:
+    if extension_of(path) not in _EXTENSIONS:
         raise FunLogError(f"cannot tell the format of {path}", mend="end the name with .html, .dot or .json")
     if folder and not os.path.isdir(folder):
         raise FunLogError(f"there is no folder {folder}", mend="make it first")
@@ -26,7 +26,7 @@ def check_path(path: str) -> None:
 def export(trees: Sequence[SearchTree], path: str | os.PathLike[str], most_drawn: int | None = None) -> None:
     name = os.fspath(path)
     check_path(name)
-    text = _writer(_extension(name))(trees, most_drawn)
+    text = _writer(extension_of(name))(trees, most_drawn)
     try:
         write_whole(name, [text.encode()])
     except OSError as error:
@@ -41,10 +41,6 @@ def _writer(extension: str) -> Callable[[Sequence[SearchTree], int | None], str]
     else:
         from funlog.workbench.views.dot import document
     return document
-
-
-def _extension(path: str) -> str:
-    return os.path.splitext(path)[1].lower()
 
 
 def first_derivations(tree: SearchTree, steps: int) -> Iterator[Derivation]:
